@@ -1,0 +1,31 @@
+"""Estimate a Galton-Watson offspring distribution from sampled nodes and their ancestors.
+
+The names in ``__all__`` are the public interface. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that the command line starts without numpy or numba.
+_EXPORTS = {
+    "GwlibWarning": "errors",
+    "InputError": "errors",
+    "OffspringCounts": "model.sample",
+    "Sample": "model.sample",
+    "Tree": "model.tree",
+    "observe": "model.simulation",
+    "simulate": "model.simulation",
+}
+__all__ = sorted(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'gwlib' has no attribute {name!r}")
+    return getattr(import_module(f"gwlib.{_EXPORTS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

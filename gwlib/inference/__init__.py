@@ -1,0 +1,1 @@
+"""Inference from the likelihood recursion, which needs no sum over trees."""

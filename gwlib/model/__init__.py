@@ -1,0 +1,1 @@
+"""Trees, samples, offspring distributions and simulation."""

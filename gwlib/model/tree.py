@@ -1,0 +1,112 @@
+"""Rooted forests as arrays of parents."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import xlogy
+
+from gwlib.checks import whole_number
+from gwlib.errors import InputError
+from gwlib.model.offspring import as_distribution
+
+MAX_NODES = 100_000_000
+MAX_DEPTH = 10_000_000
+
+
+def node_depths(parent: np.ndarray) -> np.ndarray:
+    """Each node's distance from its root, or -1 if its ancestors run in a cycle."""
+    # Pointer doubling: log2(depth) passes, and no recursion however deep the tree.
+    is_root = parent < 0
+    ancestor = np.where(is_root, np.arange(parent.size), parent)
+    depth = (~is_root).astype(np.int64)
+    for _ in range(parent.size.bit_length()):
+        if is_root[ancestor].all():
+            return depth
+        depth += depth[ancestor]
+        ancestor = ancestor[ancestor]
+    return np.where(is_root[ancestor], depth, -1)
+
+
+def frozen(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False
+    return values
+
+
+def _as_parents(parent: ArrayLike) -> np.ndarray:
+    values = np.asarray(parent)
+    if values.ndim != 1 or (values.size and values.dtype.kind not in "iu"):
+        raise InputError("parent must be a flat list of integers, with -1 for a root")
+    if values.size > MAX_NODES:
+        raise InputError(f"parent has {values.size:,} nodes; the limit is {MAX_NODES:,}")
+    outside = np.flatnonzero((values < -1) | (values >= values.size))
+    if outside.size:
+        raise InputError(
+            f"parent of node {outside[0]} is {values[outside[0]]}; "
+            f"use -1 for a root or a node from 0 to {values.size - 1}"
+        )
+    return values.astype(np.int64)
+
+
+class Forest:
+    """Nodes 0..n-1 in any order, each with its parent's index or -1."""
+
+    def __init__(self, parent: ArrayLike, depth: int | None = None) -> None:
+        self.parent = frozen(_as_parents(parent))
+        self.depth = None if depth is None else whole_number("depth", depth, 0, MAX_DEPTH)
+        self.node_depth = frozen(node_depths(self.parent))
+        if self.node_depth.min(initial=0) < 0:
+            raise InputError(
+                f"the ancestors of node {self.node_depth.argmin()} form a cycle; "
+                "every path must end at a root, whose parent is -1"
+            )
+        if self.depth is not None and self.height > self.depth:
+            raise InputError(
+                f"node {self.node_depth.argmax()} is at depth {self.height}, below the limit "
+                f"depth={self.depth}; raise depth (a root has depth 0) or set it to None"
+            )
+
+    def __len__(self) -> int:
+        return self.parent.size
+
+    @cached_property
+    def offspring(self) -> np.ndarray:
+        """The number of children of each node."""
+        return frozen(np.bincount(self.parent + 1, minlength=len(self) + 1)[1:])
+
+    @property
+    def roots(self) -> int:
+        """The number of trees that have a node here."""
+        return int(np.count_nonzero(self.parent < 0))
+
+    @property
+    def height(self) -> int:
+        """The depth of the deepest node."""
+        return int(self.node_depth.max(initial=0))
+
+
+class Tree(Forest):
+    """A whole population: one tree, or several, followed down to generation ``depth``.
+
+    Parameters
+    ----------
+    parent
+        Each node's parent as an index, in any order, with -1 for a root.
+    depth
+        The last generation, the root's being 0. Its nodes have no children by design, so they
+        say nothing about the offspring distribution. None means no limit.
+    """
+
+    def __repr__(self) -> str:
+        return f"Tree(nodes={len(self)}, roots={self.roots}, depth={self.depth})"
+
+    def offspring_counts(self, max_offspring: int = 0) -> np.ndarray:
+        """How many nodes above the depth limit have 0, 1, 2, ... children."""
+        fertile = slice(None) if self.depth is None else self.node_depth < self.depth
+        return np.bincount(self.offspring[fertile], minlength=max_offspring + 1)
+
+    def log_probability(self, theta: ArrayLike) -> float:
+        """log P(G | theta), children being taken in order."""
+        masses = as_distribution(theta)
+        counts = self.offspring_counts(masses.size - 1)
+        return float(xlogy(counts, masses).sum()) if counts.size == masses.size else -np.inf

@@ -1,0 +1,1 @@
+"""The paper's methods: mappings, enumeration, the chain and its two estimators."""

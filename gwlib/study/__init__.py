@@ -1,0 +1,1 @@
+"""The experiments behind the book, and the machinery that builds it."""
