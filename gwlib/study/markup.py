@@ -1,0 +1,27 @@
+"""The Markdown and vocabulary that notebooks and the site share."""
+
+import re
+from collections.abc import Sequence
+
+VERDICTS = ("reproduced", "partly reproduced", "not reproduced", "not tested")
+PARTS = {"paper": "The paper, reproduced", "beyond": "Beyond the paper"}
+
+
+def text(value: object) -> str:
+    """Markdown that shows ``value`` literally, on one line."""
+    line = " ".join(str(value).split())
+    return re.sub(r"[\\`*_{}\[\]()<>#+!|$&~:@=%\"'^-]|\.(?= |$)", r"\\\g<0>", line)
+
+
+def pipe_table(rows: Sequence[Sequence[str]]) -> str:
+    """A table of Markdown cells, the first row being the headings. Numbers align right."""
+    rule = ["--:" if _is_numeric(column[1:]) else ":--" for column in zip(*rows, strict=True)]
+    lines = [
+        " | ".join(re.sub(r"(?<!\\)\|", r"\\|", " ".join(cell.split())) for cell in row)
+        for row in [rows[0], rule, *rows[1:]]
+    ]
+    return "\n".join(f"| {line} |" for line in lines)
+
+
+def _is_numeric(cells: Sequence[str]) -> bool:
+    return all(re.fullmatch(r"[\d\s.,e%×±–−+*()\[\]\\-]*", cell) for cell in cells)
