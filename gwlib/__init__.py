@@ -15,7 +15,12 @@ _EXPORTS = {
     "OffspringCounts": "model.sample",
     "Sample": "model.sample",
     "Tree": "model.tree",
+    "count_trees": "paper.counting",
+    "raftery_lewis": "paper.raftery",
+    "run_chain": "paper.chain",
     "observe": "model.simulation",
+    "read_counts": "io.reading",
+    "read_sample": "io.reading",
     "simulate": "model.simulation",
 }
 __all__ = sorted(_EXPORTS)

@@ -1,0 +1,65 @@
+"""The paper's Approximate estimator: importance sampling over trees drawn by the chain.
+
+With G_1..G_m drawn from g, P(S | theta) is proportional to about the sum of the weights
+P(G_i | theta) / P(G_i | theta0), and the estimate maximises that sum.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax, xlogy
+
+from gwlib.checks import Seed, generator
+from gwlib.errors import InputError
+from gwlib.model.sample import Sample
+from gwlib.paper.baselines import theta0_from_sample
+from gwlib.paper.chain import Chain
+from gwlib.paper.run_length import Schedule, run_until_enough
+from gwlib.paper.scope import as_problem, as_theta0
+from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
+from gwlib.paper.terms import Terms, group
+
+
+def importance_terms(draws: np.ndarray, theta0: np.ndarray) -> Terms:
+    return group(-xlogy(draws, theta0).sum(axis=1), draws)
+
+
+def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> float:
+    """How many equally weighted draws the importance weights at ``theta`` are worth."""
+    weights = softmax((xlogy(draws, theta) - xlogy(draws, theta0)).sum(axis=1))
+    return float(1 / (weights @ weights))
+
+
+def estimate_from_chain(
+    chain: Chain, schedule: Schedule, rng: np.random.Generator, search: Search
+) -> PaperEstimate:
+    trace = chain.run_to(schedule.steps)
+    draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning]
+    theta, diagnostics = maximise(importance_terms(draws, chain.theta0), rng, search)
+    diagnostics |= schedule._asdict()
+    diagnostics |= {
+        "draws": len(draws),
+        "acceptance": trace.accepted / len(trace.counts),
+        "effective_size": effective_size(draws, chain.theta0, theta),
+        "mean_tree_size": float(1 + draws.mean(axis=0) @ np.arange(theta.size)),
+    }
+    return PaperEstimate(theta, diagnostics)
+
+
+def estimate_approximate(
+    sample: Sample,
+    max_offspring: int,
+    rng: Seed = None,
+    theta0: ArrayLike | None = None,
+    kernel: str = "balanced",
+    max_steps: int | None = None,
+    search: Search = PAPER_SEARCH,
+) -> PaperEstimate:
+    width = as_problem(sample, max_offspring).max_offspring
+    proposal = theta0_from_sample(sample, width) if theta0 is None else as_theta0(theta0)
+    if proposal.size != width + 1:
+        raise InputError(f"theta0 must have {width + 1} values, one for each of 0..max_offspring")
+    random = generator(rng)
+    chain = Chain(sample, proposal, kernel, random)
+    estimate = estimate_from_chain(chain, run_until_enough(chain, max_steps), random, search)
+    estimate.diagnostics["theta0"] = proposal.tolist()
+    return estimate

@@ -1,0 +1,164 @@
+"""Run the add/remove chain over the trees that could have given a sample."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import xlog1py
+
+from gwlib.checks import Seed, generator, one_of, whole_number
+from gwlib.errors import InputError
+from gwlib.model.sample import Sample
+from gwlib.paper.compiled import Pool, Weights, advance, recount
+from gwlib.paper.plan import Plan, make_plan
+from gwlib.paper.scope import REMEDY, Problem, as_problem, as_theta0
+from gwlib.paper.shapes import Shape, extend, symmetries, walk
+from gwlib.paper.twin import KERNELS, chance_to_add
+
+MAX_INTERNAL_NODES = 200_000
+MAX_RECORDED = 500_000_000  # entries of ``counts``, four bytes each
+
+
+class Trace(NamedTuple):
+    """The chain's tree after each step.
+
+    Attributes
+    ----------
+    counts
+        ``counts[i, j]`` nodes of the i-th tree have j children. The leaves are not counted.
+    log_likelihood
+        log P(S | G) + log P(G | theta0) for each tree.
+    accepted
+        How many of the proposals were accepted.
+    """
+
+    counts: np.ndarray
+    log_likelihood: np.ndarray
+    accepted: int
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """The number of nodes in each tree."""
+        return 1 + self.counts @ np.arange(self.counts.shape[1])
+
+
+def _weights(problem: Problem, theta0: np.ndarray, kernel: str) -> Weights:
+    width = problem.max_offspring
+    log_theta0 = np.concatenate([[0.0], np.log(theta0[1:])])
+    log_add = np.zeros(width + 1)
+    for degree in range(1, width):
+        choice = (1 - chance_to_add(degree + 1, width)) / chance_to_add(degree, width)
+        if kernel == "printed":
+            choice /= degree + 1
+        log_add[degree] = log_theta0[degree + 1] - log_theta0[degree] + math.log(choice)
+    cumulative = np.append(np.cumsum(theta0)[:-1], 1.0)
+    log_miss = float(xlog1py(1, -problem.p))
+    return Weights(cumulative, log_theta0, log_add, log_miss, int(kernel == "printed"))
+
+
+def _starting_pool(problem: Problem, plan: Plan) -> Pool:
+    width = problem.max_offspring
+    internal = [(path, node) for path, node in walk(extend(problem.shape, problem.depth)) if node]
+    room = min(sum(width**level for level in range(problem.depth)), MAX_INTERNAL_NODES)
+    room = max(room, len(internal))
+    parent, level, degree, branch = np.zeros((4, room), np.int64)
+    pool = Pool(
+        slots=np.arange(room),
+        place=np.arange(room),
+        parent=parent,
+        level=level,
+        degree=degree,
+        children=np.zeros((room, width), np.int32),
+        table=np.zeros((room, plan.class_state.shape[1])),
+        counts=np.bincount([len(node) for _, node in internal], minlength=width + 1),
+        branch=branch,
+        saved=np.zeros(plan.class_state.shape),
+        ways=np.zeros(plan.states.max()),
+    )
+    slot_at = {path: slot for slot, (path, _) in enumerate(internal)}
+    for slot, (path, node) in reversed(list(enumerate(internal))):
+        parent[slot] = slot_at[path[:-1]] if path else -1
+        level[slot], degree[slot] = len(path), len(node)
+        if path:
+            pool.children[parent[slot], path[-1]] = slot
+        recount(pool, plan, slot)
+    return pool
+
+
+class Chain:
+    """A chain that can be run further; ``trace`` holds every step so far."""
+
+    def __init__(self, sample: Sample, theta0: ArrayLike, kernel: str, rng: Seed) -> None:
+        self.theta0 = as_theta0(theta0)
+        self.problem = as_problem(sample, self.theta0.size - 1)
+        self._weights = _weights(self.problem, self.theta0, one_of("kernel", kernel, KERNELS))
+        self._rng = generator(rng)
+        self._plan = make_plan(self.problem)
+        self._pool = _starting_pool(self.problem, self._plan)
+        self._constant = self.problem.log_marks + math.log(symmetries(self.problem.shape or ()))
+        self.trace = Trace(np.empty((0, self.theta0.size), np.int32), np.empty(0), 0)
+
+    def run_to(self, steps: int) -> Trace:
+        steps = whole_number("steps", steps, 1, MAX_RECORDED // self.theta0.size)
+        done = len(self.trace.counts)
+        if steps <= done:
+            return self.trace
+        counts, logs = np.empty((steps, self.theta0.size), np.int32), np.empty(steps)
+        counts[:done], logs[:done], accepted = self.trace
+        for start in range(done, steps, 20_000):  # Python answers Ctrl-C between blocks
+            block = slice(start, start + 20_000)
+            accepted += self._fill(counts[block], logs[block])
+        self.trace = Trace(counts, logs, accepted)
+        return self.trace
+
+    def tree(self, slot: int = 0) -> Shape:
+        """The current tree."""
+        degree = self._pool.degree[slot]
+        if self._pool.level[slot] == self.problem.depth - 1:
+            return ((),) * degree
+        return tuple(sorted(map(self.tree, self._pool.children[slot, :degree])))
+
+    def _fill(self, counts: np.ndarray, logs: np.ndarray) -> int:
+        accepted = advance(self._pool, self._plan, self._weights, self._rng, counts, logs)
+        if accepted < 0:
+            raise InputError(
+                f"the chain met a tree with over {MAX_INTERNAL_NODES:,} internal nodes; lower "
+                f"depth or the mean of theta0; {REMEDY}"
+            )
+        # With p = 1 no node is hidden, and log(1 - p) must not multiply that zero.
+        log_miss = self._weights.log_miss if self.problem.p < 1 else 0.0
+        logs += counts @ (self._weights.log_theta0 + log_miss * np.arange(self.theta0.size))
+        logs += self._constant + log_miss * (1 - self.problem.nodes)
+        return int(accepted)
+
+
+def run_chain(
+    sample: Sample,
+    theta0: ArrayLike,
+    steps: int = 100_000,
+    kernel: str = "balanced",
+    rng: Seed = None,
+) -> Trace:
+    """Run the paper's Metropolis-Hastings chain over the trees that could have given a sample.
+
+    Parameters
+    ----------
+    sample
+        One tree, with one known p and a depth limit.
+    theta0
+        The distribution that proposes branches: 0 for no children and above 0 for 1..W.
+    steps
+        How many proposals to make. Nothing is discarded or thinned.
+    kernel
+        ``"balanced"`` has P(S | G) P(G | theta0), normalised, as its stationary law.
+        ``"printed"`` follows the paper's formulas to the letter, and favours smaller trees.
+    rng
+        A seed or a numpy Generator.
+
+    Returns
+    -------
+    Trace
+        ``counts``, of shape (steps, W + 1); ``sizes``; ``log_likelihood``; and ``accepted``.
+    """
+    return Chain(sample, theta0, kernel, rng).run_to(steps)

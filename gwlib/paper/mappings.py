@@ -1,0 +1,56 @@
+"""The number of ways C(G, S) to map a sample onto a tree, and P(S | G).
+
+A mapping sends root to root and children to distinct children. At each node, the count is the
+permanent of the rectangular matrix of counts for the children.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import xlog1py
+
+from gwlib.errors import InputError
+from gwlib.model.sample import Sample
+from gwlib.model.tree import Tree
+from gwlib.paper.shapes import Shape, shape_of
+
+
+def permanent(matrix: Sequence[Sequence[int]]) -> int:
+    """Sum, over all ways to give each row its own column, of the product of those entries."""
+    ways = {0: 1}  # keyed by the set of columns taken, as a bit mask
+    for row in matrix:
+        extended: dict[int, int] = defaultdict(int)
+        for taken, count in ways.items():
+            for column, entry in enumerate(row):
+                if entry and not taken >> column & 1:
+                    extended[taken | 1 << column] += count * entry
+        ways = extended
+    return sum(ways.values())
+
+
+def child_matrix(tree: Shape, sample: Shape) -> list[list[int]]:
+    """Entry (i, j) counts the mappings of the sample's i-th branch onto the tree's j-th."""
+    return [[count_mappings(branch, part) for branch in tree] for part in sample]
+
+
+@lru_cache(maxsize=2**16)
+def count_mappings(tree: Shape, sample: Shape | None) -> int:
+    """C(G, S), exactly. An empty sample (None) maps in one way."""
+    if not sample:
+        return 1
+    return permanent(child_matrix(tree, sample)) if len(sample) <= len(tree) else 0
+
+
+def log_sample_given_tree(sample: Sample, tree: Tree) -> float:
+    """log P(S | G), for a sample that has its marks, their number, or its shape alone."""
+    shape = shape_of(tree)
+    if shape is None or tree.roots > 1 or sample.roots > 1 or not isinstance(sample.p, float):
+        raise InputError("P(S | G) is defined for one tree and one known p")
+    mappings = count_mappings(shape, shape_of(sample))
+    if mappings == 0:
+        return -np.inf
+    unseen = xlog1py(len(tree) - len(sample), -sample.p)
+    return math.log(mappings) + sample.log_marks_probability() + float(unseen)

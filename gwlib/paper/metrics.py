@@ -1,0 +1,27 @@
+"""How far an estimate is from the truth, measured as the paper does."""
+
+import numpy as np
+from scipy.special import rel_entr
+
+EPSILON = 1e-7
+
+
+def discount(estimate: np.ndarray, epsilon: float = EPSILON) -> np.ndarray:
+    """Share ``epsilon`` among the zero entries, taking it equally from the others."""
+    if estimate.all():
+        return estimate
+    # An entry too small to pay its share would turn negative, so it counts as a zero.
+    zero = estimate <= epsilon
+    kept = estimate / estimate[~zero].sum()
+    return np.where(zero, epsilon / zero.sum(), kept - epsilon / (~zero).sum())
+
+
+def kl_divergence(theta: np.ndarray, estimate: np.ndarray, epsilon: float = EPSILON) -> float:
+    """KL(theta || estimate) in nats. Where neither allows 0 children, that entry is left out."""
+    first = int(theta[0] == 0 and estimate[0] == 0)
+    return float(rel_entr(theta[first:], discount(estimate[first:], epsilon)).sum())
+
+
+def squared_error(theta: np.ndarray, estimate: np.ndarray) -> np.ndarray:
+    """One value for each parameter: what the paper calls the MSE of an estimate."""
+    return (estimate - theta) ** 2

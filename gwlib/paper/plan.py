@@ -1,0 +1,118 @@
+"""Turn a sample into the flat recipe from which the compiled chain counts mappings.
+
+Each node of the hidden tree keeps one number for each isomorphism class of the sample's subtrees
+at its depth: how many copies of that class hang from it. A class is a multiset of classes one
+level down, so the number follows by taking the node's children one at a time while tracking
+every sub-multiset (a *state*) placed so far:
+
+    ways[state] += ways[state less one c] * (copies of class c at this child)
+
+Equal siblings collapse into one state, and all the classes of a depth share their states.
+Counting copies, not mappings, leaves out the sample's symmetries, a constant factor.
+"""
+
+import math
+from collections import Counter
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gwlib.errors import InputError
+from gwlib.paper.scope import REMEDY, Problem
+from gwlib.paper.shapes import Shape, walk
+
+MAX_STATES = 200_000
+LARGEST_PLAIN_LOG = 690.0  # just under the logarithm of the largest float
+
+State = tuple[int, ...]
+
+
+class Plan(NamedTuple):
+    classes: np.ndarray  # [depth]: how many there are
+    class_state: np.ndarray  # [depth, class]
+    states: np.ndarray  # [depth]: how many there are; state 0 is the empty one
+    # The updates are sorted by depth, by the size of their state, then by how many more children
+    # that state needs to become a class. Those needing at most n are bounds[depth, size, 0] up to
+    # bounds[depth, size, n + 1].
+    updates: np.ndarray  # rows of (state, state less one c, c)
+    bounds: np.ndarray
+    widest: np.ndarray  # [depth]: the size of the largest state
+    plain_from: int  # depths above this one could overflow a float, and are kept as logarithms
+    bottom: np.ndarray  # [degree, class]: the table of a node just above the leaves
+
+
+def _classes_by_depth(problem: Problem) -> list[list[Shape]]:
+    found: list[set[Shape]] = [set() for _ in range(problem.depth + 1)]
+    for path, node in walk(problem.shape or ()):
+        found[len(path)].add(node)
+    return [sorted(level) for level in found]
+
+
+def _less_one(state: State) -> list[tuple[State, int]]:
+    return [(state[: (i := state.index(c))] + state[i + 1 :], c) for c in sorted(set(state))]
+
+
+def _children_still_needed(classes: list[State]) -> dict[State, int]:
+    """Every sub-multiset of a class, with its distance from the nearest class."""
+    needed = dict.fromkeys(classes, 0)
+    queue = list(needed)
+    for state in queue:
+        for smaller, _ in _less_one(state):
+            if smaller not in needed:
+                needed[smaller] = needed[state] + 1
+                queue.append(smaller)
+    return needed or {(): 0}
+
+
+def _log_most_copies(shape: Shape, width: int) -> float:
+    """An upper bound, from the full W-ary tree, on any state's count on the way to ``shape``."""
+    repeats = math.prod(map(math.factorial, Counter(shape).values()))
+    here = math.log(math.perm(width, len(shape)) // repeats)
+    return here + sum(_log_most_copies(child, width) for child in shape)
+
+
+def make_plan(problem: Problem) -> Plan:
+    depth, width = problem.depth, problem.max_offspring
+    levels = _classes_by_depth(problem)
+    repeats = [Counter(shape).values() for level in levels for shape in level]
+    if sum(math.prod(n + 1 for n in counts) for counts in repeats) > MAX_STATES:
+        raise InputError(
+            "the sample has nodes with too many unlike branches for the chain to count its "
+            f"mappings (over {MAX_STATES:,} partial counts a step); {REMEDY}"
+        )
+    class_state = np.zeros((depth, max(map(len, levels))), np.int64)
+    states, widest = np.zeros((2, depth), np.int64)
+    largest = max(len(shape) for level in levels for shape in level)
+    bounds = np.zeros((depth, largest + 1, width + 2), np.int64)
+    updates: list[tuple[int, int, int]] = []
+    for level in range(depth):
+        number = {shape: c for c, shape in enumerate(levels[level + 1])}
+        classes = [tuple(number[child] for child in shape) for shape in levels[level]]
+        needed = _children_still_needed(classes)
+        ordered = sorted(needed, key=lambda state: (len(state), needed[state]))
+        index = {state: i for i, state in enumerate(ordered)}
+        class_state[level, : len(classes)] = [index[state] for state in classes]
+        states[level], widest[level] = len(ordered), len(ordered[-1])
+        for previous, state in pairwise(ordered):
+            if len(state) > len(previous):
+                bounds[level, len(state)] = len(updates)
+            updates += [(index[state], index[smaller], c) for smaller, c in _less_one(state)]
+            bounds[level, len(state), needed[state] + 1 :] = len(updates)
+
+    # Up to 2**W states can pass through one node's count before it settles.
+    limit = LARGEST_PLAIN_LOG - width * math.log(2)
+    risky = [any(_log_most_copies(shape, width) > limit for shape in level) for level in levels]
+    bottom = [
+        [math.comb(degree, len(shape)) for shape in levels[-2]] for degree in range(width + 1)
+    ]
+    return Plan(
+        classes=np.array([len(level) for level in levels]),
+        class_state=class_state,
+        states=states,
+        updates=np.array(updates, np.uint32).reshape(-1, 3),
+        bounds=bounds,
+        widest=widest,
+        plain_from=min(sum(risky), depth - 1),
+        bottom=np.array(bottom, float),
+    )

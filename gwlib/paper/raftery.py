@@ -1,0 +1,94 @@
+"""The Raftery-Lewis diagnostic: how long a chain must run to estimate one quantile.
+
+Mark each value by whether it is at most the q-quantile. Thin the marks until a first-order
+Markov chain explains them better, by BIC, than a second-order one. The switching rates of that
+two-state chain give its time to converge and the variance of its mean in closed form.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri, xlogy
+
+from gwlib.checks import probability
+from gwlib.errors import InputError
+
+CONVERGENCE = 0.001  # how near the stationary law the burn-in must bring the two-state chain
+
+
+class Undecidable(InputError):
+    """The values do not cross their quantile in a way that says anything about mixing."""
+
+
+class RunLength(NamedTuple):
+    """What the Raftery-Lewis diagnostic asks for, in steps."""
+
+    burn_in: int
+    total: int
+    minimum: int
+    dependence: float
+
+
+def independent_minimum(q: float = 0.025, r: float = 0.005, s: float = 0.95) -> int:
+    return math.ceil(q * (1 - q) * (ndtri((1 + s) / 2) / r) ** 2)
+
+
+def _is_first_order(marks: np.ndarray) -> bool:
+    codes = 4 * marks[:-2] + 2 * marks[1:-1] + marks[2:]
+    triples = np.bincount(codes, minlength=8).reshape(2, 2, 2)
+    first, last, middle = triples.sum(axis=2), triples.sum(axis=0), triples.sum(axis=(0, 2))
+    entropy = [xlogy(table, table).sum() for table in (triples, middle, first, last)]
+    deviance = 2 * (entropy[0] + entropy[1] - entropy[2] - entropy[3])
+    return bool(deviance < 2 * math.log(codes.size))
+
+
+def raftery_lewis(
+    values: ArrayLike, q: float = 0.025, r: float = 0.005, s: float = 0.95
+) -> RunLength:
+    """The run needed to estimate a quantile's probability to within ``r``, with probability ``s``.
+
+    Parameters
+    ----------
+    values
+        One number for each step of a pilot run. A run shorter than independent draws would need
+        is refused, and so is one that never crosses its quantile in both directions.
+    q
+        The quantile of interest.
+    r
+        The accuracy wanted.
+    s
+        The probability of reaching that accuracy.
+
+    Returns
+    -------
+    RunLength
+        ``burn_in``; ``total``, which includes it; ``minimum``, the length for independent draws;
+        and ``dependence``, which is ``total / minimum``.
+    """
+    q, r, s = (probability(*pair, one_allowed=False) for pair in zip("qrs", (q, r, s), strict=True))
+    series = np.asarray(values)
+    if series.ndim != 1 or series.dtype.kind not in "biuf" or not np.isfinite(series).all():
+        raise InputError("values must be a flat list of finite numbers")
+    minimum = independent_minimum(q, r, s)
+    if series.size < max(minimum, 4):
+        raise InputError(
+            f"{series.size:,} values are too few: these q, r and s need at least {max(minimum, 4)}"
+        )
+    marks = (series <= np.quantile(series.astype(float, copy=False), q)).astype(np.uint8)
+    thinning = next((k for k in range(1, series.size // 3) if _is_first_order(marks[::k])), 1)
+    thinned = marks[::thinning]
+    pairs = np.bincount(2 * thinned[:-1] + thinned[1:], minlength=4).reshape(2, 2)
+    if not (pairs[0, 1] and pairs[1, 0] and pairs.trace()):
+        raise Undecidable(
+            f"the values are constant, heavily tied, stuck or periodic about their {q:g} "
+            "quantile, so the run length cannot be judged"
+        )
+    down, up = pairs[0, 1] / pairs[0].sum(), pairs[1, 0] / pairs[1].sum()
+    memory = abs(1 - down - up)
+    to_forget = math.log(CONVERGENCE * (down + up) / max(down, up))
+    burn_in = thinning * math.ceil(to_forget / math.log(memory)) if memory else 0
+    variance = (2 - down - up) * down * up / (down + up) ** 3
+    total = burn_in + thinning * math.ceil(variance * (ndtri((1 + s) / 2) / r) ** 2)
+    return RunLength(burn_in, total, minimum, total / minimum)

@@ -1,0 +1,50 @@
+"""The objective of both estimators: a sum of terms c * prod_j theta[j] ** x[j].
+
+With theta = softmax(alpha), w the terms' shares of the sum and y = sum_j x[j], the gradient of
+its logarithm in alpha[j] is the w-weighted mean of x[j] - y * theta[j].
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp, xlogy
+
+LAST_ALPHA = 1.0  # the paper pins alpha[W], since adding a constant to alpha changes nothing
+
+
+class Terms(NamedTuple):
+    log_coefficients: np.ndarray
+    counts: np.ndarray  # [term, j] for j = 0..W
+
+    def log_sum(self, theta: np.ndarray) -> float:
+        if not len(self.counts):
+            return -np.inf
+        return float(logsumexp(self.log_coefficients + xlogy(self.counts, theta).sum(axis=1)))
+
+    def log_sum_and_gradient(self, alpha: np.ndarray) -> tuple[float, np.ndarray]:
+        """Both at the W - 1 free softmax parameters."""
+        log_theta = log_softmax(alpha)
+        counts = self.counts[:, 1:]
+        logs = self.log_coefficients + counts @ log_theta
+        largest = logs.max()
+        shares = np.exp(logs - largest)
+        total = shares.sum()
+        expected = shares @ counts / total
+        gradient = expected - expected.sum() * np.exp(log_theta)
+        return float(largest + np.log(total)), gradient[:-1]
+
+
+def group(log_coefficients: np.ndarray, counts: np.ndarray) -> Terms:
+    """Merge the terms that have the same offspring counts, and drop those that are zero."""
+    alive = log_coefficients > -np.inf
+    distinct, index = np.unique(counts[alive], axis=0, return_inverse=True)
+    merged = np.full(len(distinct), -np.inf)
+    np.logaddexp.at(merged, index.ravel(), log_coefficients[alive])
+    return Terms(merged, distinct.astype(float))
+
+
+def log_softmax(alpha: np.ndarray) -> np.ndarray:
+    """log theta[1..W] from the free parameters, along the last axis."""
+    full = np.concatenate([alpha, np.full((*alpha.shape[:-1], 1), LAST_ALPHA)], axis=-1)
+    full -= full.max(axis=-1, keepdims=True)
+    return full - np.log(np.exp(full).sum(axis=-1, keepdims=True))
