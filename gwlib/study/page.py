@@ -38,9 +38,19 @@ class Page:
         _show_markdown(markdown, kind="prose")
 
     def figure(
-        self, name: str, figure: Figure, *, data: pd.DataFrame, caption: str, alt: str
+        self,
+        name: str,
+        figure: Figure,
+        *,
+        data: pd.DataFrame,
+        caption: str,
+        alt: str,
+        slider: dict[str, Any] | None = None,
     ) -> None:
-        """Show a figure, and publish it as SVG and PDF with its data as CSV."""
+        """Show a figure, and publish it as SVG and PDF with its data as CSV.
+
+        Given the data for ``slider.js``, the site shows that in the figure's place.
+        """
         for legend in figure.findobj(Legend):
             legend.get_frame().set_linewidth(0)
         svg = _draw(figure, "svg")
@@ -49,12 +59,10 @@ class Page:
             self._write("downloads", name, "pdf", _draw(figure, "pdf"))
         self._write("downloads", name, "svg", svg)
         self._write("downloads", name, "csv", _csv(_spreadsheet_safe(data)))
+        description = {"name": name, "caption": caption, "alt": alt, "slider": slider}
         display(
             {"image/svg+xml": svg.decode(), "text/plain": alt},
-            metadata={
-                "needs_background": "light",
-                "gwlib": {"kind": "figure", "name": name, "caption": caption, "alt": alt},
-            },
+            metadata={"needs_background": "light", "gwlib": {"kind": "figure", **description}},
             raw=True,
         )
         _show_markdown(caption, kind="caption")
