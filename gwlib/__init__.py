@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that the command line starts without numpy or numba.
 _EXPORTS = {
+    "Fit": "fit",
     "GwlibWarning": "errors",
     "InputError": "errors",
     "OffspringCounts": "model.sample",
@@ -18,6 +19,10 @@ _EXPORTS = {
     "count_trees": "paper.counting",
     "raftery_lewis": "paper.raftery",
     "run_chain": "paper.chain",
+    "compare_families": "estimation",
+    "estimate": "estimation",
+    "log_likelihood": "inference.likelihood",
+    "log_likelihood_gradient": "inference.likelihood",
     "observe": "model.simulation",
     "read_counts": "io.reading",
     "read_sample": "io.reading",

@@ -1,6 +1,7 @@
 """What was seen of a population, together with how it was collected."""
 
 import math
+from html import escape
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,6 +80,29 @@ class Sample(Forest):
             f"depth={self.depth}, trees={self.trees})"
         )
 
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>"
+            for name, value in self.facts().items()
+        )
+        # The classes keep MathJax away from dollar signs in users' names.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+    def facts(self) -> dict[str, str]:
+        """The sample's size and how it was collected, in words."""
+        exposed = "an unknown number" if self.trees is None else f"{self.trees:,}"
+        marked = self.observed_count
+        limit = "no limit" if self.depth is None else f"limit {self.depth:,}"
+        p = "unknown" if self.p is None else ", ".join(f"{p:g}" for p in np.ravel(self.p))
+        return {
+            "trees": f"{self.roots:,} seen, of {exposed} exposed to sampling",
+            "nodes": f"{len(self):,}",
+            "observed": "not recorded: the shape alone" if marked is None else f"{marked:,}",
+            "depth": f"{self.height:,} ({limit})",
+            "largest family": f"{self.offspring.max(initial=0):,}",
+            "p": p,
+        }
+
     def log_marks_probability(self) -> float:
         """The factor of the likelihood from which of the sample's own nodes were observed.
 
@@ -116,8 +140,8 @@ class Sample(Forest):
         stray = np.flatnonzero(~marks & (self.offspring == 0))
         if stray.size:
             raise InputError(
-                f"node {stray[0]} is a leaf but is marked unobserved; a sample holds only "
-                "observed nodes and their ancestors, so mark it observed or remove it"
+                f"{self.node_name(stray[0])} is a leaf but is marked unobserved; a sample holds "
+                "only observed nodes and their ancestors, so mark it observed or remove it"
             )
         return frozen(marks)
 
@@ -137,10 +161,14 @@ class Sample(Forest):
         p = self._node_p()
         surely_observed = self.offspring == 0 if self.observed is None else self.observed
         if (clash := np.flatnonzero(surely_observed & (p == 0))).size:
-            raise InputError(f"node {clash[0]} is observed, but p is 0 in its generation")
+            raise InputError(
+                f"{self.node_name(clash[0])} is observed, but p is 0 in its generation"
+            )
         if self.observed is not None:
             if (clash := np.flatnonzero(~self.observed & (p == 1))).size:
-                raise InputError(f"node {clash[0]} is marked unobserved, but its p is 1; lower p")
+                raise InputError(
+                    f"{self.node_name(clash[0])} is marked unobserved, but its p is 1; lower p"
+                )
         elif self.observed_count not in (None, len(self)) and np.all(p == 1):
             raise InputError("observed_count leaves nodes unobserved, but p is 1; lower p")
         if self.trees is not None and self.roots < self.trees and np.ravel(self.p)[0] == 1:

@@ -57,17 +57,29 @@ class Forest:
         self.node_depth = frozen(node_depths(self.parent))
         if self.node_depth.min(initial=0) < 0:
             raise InputError(
-                f"the ancestors of node {self.node_depth.argmin()} form a cycle; "
-                "every path must end at a root, whose parent is -1"
+                f"the ancestors of {self.node_name(self._node_on_cycle())} form a cycle that "
+                "leads back to it; every path must end at a root, which has no parent"
             )
         if self.depth is not None and self.height > self.depth:
             raise InputError(
-                f"node {self.node_depth.argmax()} is at depth {self.height}, below the limit "
-                f"depth={self.depth}; raise depth (a root has depth 0) or set it to None"
+                f"{self.node_name(int(self.node_depth.argmax()))} is at depth {self.height}, "
+                f"below the limit depth={self.depth}; raise depth (a root has depth 0) or set "
+                "no limit"
             )
 
     def __len__(self) -> int:
         return self.parent.size
+
+    def node_name(self, node: int) -> str:
+        """What messages call a node."""
+        return f"node {node}"
+
+    def _node_on_cycle(self) -> int:
+        node, passed = int(self.node_depth.argmin()), set()
+        while node not in passed:
+            passed.add(node)
+            node = int(self.parent[node])
+        return node
 
     @cached_property
     def offspring(self) -> np.ndarray:

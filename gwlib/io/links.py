@@ -1,0 +1,193 @@
+"""Turn a table of children and parents into nodes."""
+
+import re
+
+import numpy as np
+
+from gwlib.errors import InputError
+from gwlib.io.cells import Cells
+from gwlib.io.columns import Layout
+from gwlib.io.nodes import Nodes, as_mark
+from gwlib.io.rows import Table
+from gwlib.io.text import quoted, warn
+
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "\\n", "-", "–", "."}
+# These mean "no parent" too, unless they have a row and so are somebody's id.
+_NO_PARENT = {"-1", "-1.0", "?", "unknown", "unk", "missing", "imported"}
+# These might be either, so they are read as ids, with a warning.
+_PLACEHOLDERS = {"0", "0.0", "-9", "-99", "-999", "999", "9999", "index", "root", "seed"}
+_FOOTER = re.compile(r"((grand )?totals?|sum):?|\(\d+ rows?\)|(total|source|notes?): .*", re.I)
+
+
+def read_links(table: Table, layout: Layout, no_parent: str | None, tree_given: bool) -> Nodes:
+    cells = Cells(table, layout)
+    cells.merge_numbers()
+    is_root = _drop_blanks_and_find_roots(cells, no_parent)
+    rows, size = cells.row.size, len(cells.labels)
+
+    # A node is a pair (tree, id). Number them by their first row, those with no row last.
+    tree = cells.codes["tree"].astype(np.int64) * size if "tree" in cells.codes else np.int64(0)
+    linked = np.flatnonzero(~is_root)
+    keys = np.concatenate([tree + cells.codes["node"], (tree + cells.codes["parent"])[linked]])
+    first, number = _by_first_appearance(keys)
+    listed = int(np.searchsorted(first, rows))
+    node_of_row = number[:rows]
+    parent_of_row = np.full(rows, -1)
+    parent_of_row[linked] = number[rows:]
+    first_row = np.concatenate([first[:listed], linked[first[listed:] - rows]])
+    label = keys[first] % size
+    del keys
+
+    parent = np.full(first.size, -1)
+    parent[:listed] = parent_of_row[first[:listed]]
+    if (clash := np.flatnonzero(parent[node_of_row] != parent_of_row)).size:
+        raise _two_parents(cells, first_row[node_of_row[clash[0]]], clash[0])
+    if (own := np.flatnonzero(node_of_row == parent_of_row)).size:
+        raise InputError(
+            f"node {quoted(cells.text('node', own[0]))} ({cells.place(own[0])}) is its own "
+            "parent, which is a cycle; leave the parent of a root empty"
+        )
+    observed = _marks(cells, node_of_row, first_row) if "observed" in cells.codes else None
+    ids = list(map(cells.labels.__getitem__, label.tolist()))
+    if "tree" in cells.codes and not tree_given:
+        _check_trees_are_separate(cells, label, listed, first_row)
+    _check_for_strays(cells, ids, parent, listed, first_row)
+
+    facts = {"format": table.description, "columns": layout.describe()}
+    if rows > listed:
+        facts["repeated rows"] = f"{rows - listed:,}, each counted once"
+    if first.size > listed:
+        facts["roots with no row"] = f"{first.size - listed:,}, such as {quoted(ids[listed])}"
+    row, place = cells.row[first_row], table.place
+    return Nodes(
+        parent, observed, ids, lambda i: place(row[i]), facts, np.arange(listed, first.size)
+    )
+
+
+def _by_first_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    is_first = np.zeros(keys.size, dtype=bool)
+    is_first[first] = True
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first][inverse]
+
+
+def _drop_blanks_and_find_roots(cells: Cells, no_parent: str | None) -> np.ndarray:
+    missing = cells.among(_MISSING)
+    nobody = missing | (cells.among(_NO_PARENT) & ~cells.where("node"))
+    if no_parent is not None:
+        nobody |= cells.among({no_parent.lower(), no_parent + ".0"})
+    no_node, is_root = missing[cells.codes["node"]], nobody[cells.codes["parent"]]
+    if (found := np.flatnonzero(no_node & ~is_root)).size:
+        i = found[0]
+        raise InputError(
+            f"{cells.place(i)} has the parent {quoted(cells.text('parent', i))} but no node id "
+            f"({quoted(cells.text('node', i))} reads as missing); give it an id or remove the "
+            "row. A childless root goes in the node column, with an empty parent"
+        )
+    if "tree" in cells.codes:
+        if (found := np.flatnonzero(~no_node & (cells.codes["tree"] == 0))).size:
+            raise InputError(
+                f"{cells.place(found[0])} names no tree; fill it in, or give tree_column=False "
+                "if ids are unique without it"
+            )
+        if (found := np.flatnonzero(no_node & ~missing[cells.codes["tree"]])).size:
+            warn(f"{cells.place(found[0])} has no node id; rows like it were skipped")
+    cells.keep(~no_node)
+    return is_root[~no_node]
+
+
+def _two_parents(cells: Cells, one: int, other: int) -> InputError:
+    both = " and ".join(
+        f"{quoted(cells.text('parent', i)) if cells.text('parent', i) else 'none'} "
+        f"({cells.place(i)})"
+        for i in (one, other)
+    )
+    hint = "" if "tree" in cells.codes else ", or give tree_column if ids restart in each tree"
+    return InputError(
+        f"node {quoted(cells.text('node', one))} has two parents, {both}; keep one{hint}"
+    )
+
+
+def _marks(cells: Cells, node_of_row: np.ndarray, first_row: np.ndarray) -> np.ndarray | None:
+    codes, first, inverse = np.unique(
+        cells.codes["observed"], return_index=True, return_inverse=True
+    )
+    values = {
+        code: as_mark(cells.labels[code], cells.place(i))
+        for code, i in zip(codes, first, strict=True)
+        if code
+    }
+    if codes.size and not values:
+        return None
+    # Ticks and blanks are marks. A blank among yes and no is a gap.
+    if len(values) < codes.size and not all(values.values()):
+        raise InputError(
+            f"{cells.place(first[0])} has no observed mark; fill it in, or give "
+            "observed_column=False to use the shape alone"
+        )
+    marks = np.array([values.get(code, False) for code in codes], dtype=bool)[inverse]
+    observed = marks[first_row]
+    observed[node_of_row.max(initial=-1) + 1 :] = False  # roots with no row
+    if (clash := np.flatnonzero(observed[node_of_row] != marks)).size:
+        i = clash[0]
+        raise InputError(
+            f"node {quoted(cells.text('node', i))} is marked both observed and unobserved "
+            f"({cells.place(first_row[node_of_row[i]])} and {cells.place(i)}); keep one"
+        )
+    return observed
+
+
+def _check_trees_are_separate(
+    cells: Cells, label: np.ndarray, listed: int, first_row: np.ndarray
+) -> None:
+    """A column called cluster may be a place, with transmission from one to another."""
+    uses = np.bincount(label[:listed], minlength=len(cells.labels))
+    crossing = np.flatnonzero(uses[label[listed:]])
+    if crossing.size and uses.max() == 1:
+        i = first_row[listed + crossing[0]]
+        raise InputError(
+            f"the parent {quoted(cells.text('parent', i))} in {cells.place(i)} belongs to another "
+            "tree, so the tree column is ambiguous; give tree_column=False to link across it, or "
+            "name it with tree_column if ids restart in each tree"
+        )
+
+
+def _check_for_strays(
+    cells: Cells, ids: list[str], parent: np.ndarray, listed: int, first_row: np.ndarray
+) -> None:
+    """Any text makes a valid id, so a footer or a misspelt parent would pass for a root."""
+    has_children = np.bincount(parent + 1, minlength=parent.size + 1)[1:] > 0
+    if listed and not has_children[listed - 1] and _FOOTER.fullmatch(ids[listed - 1]):
+        raise InputError(
+            f"{cells.place(first_row[listed - 1])}, {quoted(ids[listed - 1])}, looks like a "
+            "footer and not a node; remove it"
+        )
+    alone = (parent < 0) & ~has_children
+    wordy = next((i for i in np.flatnonzero(alone) if ids[i].count(" ") > 1), None)
+    if wordy is not None and not any(" " in ids[i] for i in np.flatnonzero(~alone)[:1000]):
+        warn(
+            f"{quoted(ids[wordy])} ({cells.place(first_row[wordy])}) was counted as a childless "
+            "root; remove it if it is a note"
+        )
+    unlisted = {_loosely(ids[i]): i for i in range(listed, len(ids))}
+    for i in unlisted.values():
+        if ids[i].lower() in _PLACEHOLDERS:
+            warn(
+                f"the parent {quoted(ids[i])} has no row and was read as one node; if it stands "
+                f"for no parent, give no_parent={quoted(ids[i])}"
+            )
+            break
+    for other in ids[:listed] if unlisted else ():
+        i = unlisted.get(_loosely(other), -1)
+        if i >= 0 and ids[i] != other:
+            warn(
+                f"the parent {quoted(ids[i])} ({cells.place(first_row[i])}) has no row and was "
+                f"read as a root, not as {quoted(other)}; if they are one, spell them alike"
+            )
+            break
+
+
+def _loosely(label: str) -> str:
+    if not label.isalnum():
+        label = re.sub(r"[\W_]+", "", label.removesuffix(".0")) or label
+    return label.lower().lstrip("0")

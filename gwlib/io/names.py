@@ -1,0 +1,63 @@
+"""The names that people give their columns."""
+
+import re
+from functools import lru_cache
+
+# Each word for a parent, with the word for a child that goes with it.
+PARTNERS = {
+    "parent": "child",
+    "infector": "infectee",
+    "recruiter": "recruit",
+    "infectedby": "infectee",
+    "recruitedby": "recruit",
+    "source": "target",
+    "from": "to",
+    "src": "dst",
+}
+VAGUE_PARENTS = {"source", "from", "src"}  # as likely to be a data source or a date
+NODES = {"node", "case", "id"}
+TREES = {"tree", "outbreak", "cluster", "chain", "cascade"}
+OBSERVED = {"observed", "sampled", "obs", "seen", "detected"}
+OFFSPRING = {"offspring", "children", "secondary", "secondarycases", "secondaryinfections"}
+COUNTS = {"count", "counts", "frequency", "freq", "n", "cases", "individuals", "nodes"}
+
+_FILLERS = {"id", "ids", "no", "nr", "num", "number", "of", "name", "code", "label", "key", "is"}
+# Beside one of these, a word describes a node or a tree and does not identify it.
+_ATTRIBUTES = {
+    *("age", "count", "date", "day", "depth", "gender", "generation", "height", "length"),
+    *("level", "n", "non", "not", "onset", "sex", "size", "status", "time", "type", "year"),
+}
+_KNOWN = {*PARTNERS, *PARTNERS.values(), *NODES, *TREES, *OBSERVED, *OFFSPRING, *COUNTS}
+EXACT, AFFIXED = 0, 1
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """``ParentID``, ``parent.id`` and ``Parent Id`` are all ("parent", "id")."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:100])
+    found = re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+    if "".join(found).removesuffix("id") in _KNOWN:  # run together, or split in an odd place
+        joined = "".join(found)
+        return (joined,) if joined in _KNOWN else (joined[:-2], "id")
+    return tuple(found)
+
+
+def match(name: str, word: str) -> int | None:
+    """EXACT if the name says just this word, AFFIXED if it has a prefix or suffix too."""
+    found = words(name)
+    core = [each for each in found if each == word or each not in _FILLERS]
+    if "".join(core) in (word, word + "s"):
+        return EXACT
+    if word in core and _ATTRIBUTES.isdisjoint(set(core) - {word}):
+        return AFFIXED
+    return None
+
+
+def best_match(name: str, options: set[str]) -> int | None:
+    return min((m for word in options if (m := match(name, word)) is not None), default=None)
+
+
+def is_column_name(name: str) -> bool:
+    found = words(name)
+    plain = not re.search(r"[\d,;|\t]", name[:100])
+    return plain and len(found) <= 4 and not _KNOWN.isdisjoint(found)

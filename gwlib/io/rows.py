@@ -1,0 +1,91 @@
+"""Delimited text and DataFrames as rows of strings."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+from gwlib.errors import InputError
+from gwlib.io.names import is_column_name
+from gwlib.io.text import check_size, lines_of, tidy
+
+HEADER_ROWS = 50  # the header is looked for in so many rows
+_HEAD_ROWS = 1000
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_END = "\0"  # never in decoded text
+
+
+class Table:
+    """Rows that can be read once, with the first of them at hand for recognising columns.
+
+    Rows are numbered as a spreadsheet would show them: from 1, titles and blank rows included.
+    """
+
+    def __init__(self, rows: Iterable[list[str]], description: str, index: Any = None) -> None:
+        self._rest = iter(rows)
+        self.head = [list(map(tidy, row)) for row in islice(self._rest, _HEAD_ROWS)]
+        self.all_in_head = len(self.head) < _HEAD_ROWS
+        self.description = description
+        self.index = index  # a DataFrame's own row labels
+
+    def rows_from(self, start: int) -> Iterator[list[str]]:
+        return chain(self.head[start:], self._rest)
+
+    def place(self, row: int) -> str:
+        return f"row {row + 1}" if self.index is None else f"row {self.index[row - 1]}"
+
+
+def cell_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        # Past 2^53 digits are lost. Exponent form lets the reader of ids see that and refuse.
+        return str(int(value)) if abs(value) <= 2**53 else f"{value:e}"
+    return str(value)
+
+
+def frame_table(frame: Any) -> Table:
+    check_size(len(frame), "rows")
+    index = frame.index
+    if any(name is not None and name not in frame.columns for name in index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    rows = chain([frame.columns], frame.itertuples(index=False, name=None))
+    return Table((list(map(cell_text, row)) for row in rows), "DataFrame", index)
+
+
+def text_table(content: bytes) -> Table:
+    start = [line[:100_000] for line in islice(lines_of(content), 2 * HEADER_ROWS)]
+    declared = re.fullmatch(r'"?sep=([\t;,| ])"?\n', start[0])
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fitness(start, s))
+    return Table(_split(lines_of(content), separator), f"table with {_SEPARATORS[separator]}")
+
+
+def _fitness(lines: list[str], separator: str) -> tuple[bool, int]:
+    """Whether the separator brings out column names, and on how many rows it agrees."""
+    rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    named = separator != " " and any(sum(map(is_column_name, row[:200])) > 1 for row in rows[:20])
+    agreeing = max(widths.values(), default=0)
+    return named, agreeing // 2 if separator == " " else agreeing  # names hold spaces too
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    # An unclosed quote swallows the rest of the file in silence, but then it swallows _END too.
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for row in reader:
+            if row and row[-1].endswith(_END):
+                if row == [_END]:
+                    return
+                break
+            number += 1
+            yield row
+    except csv.Error:
+        pass
+    raise InputError(
+        f"row {number + 1} opens a quotation mark that is never closed, or has a cell of more "
+        f"than {csv.field_size_limit():,} characters; close the quotation or shorten the cell"
+    )

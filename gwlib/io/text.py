@@ -1,0 +1,124 @@
+"""The one place where users' bytes become text, and the limits on how much is read."""
+
+import codecs
+import io
+import sys
+import unicodedata
+import warnings
+from pathlib import Path
+
+from gwlib.errors import GwlibWarning, InputError
+
+MAX_FILE_BYTES = 2 * 10**9
+MAX_ROWS = 30_000_000  # of a table or a list of paths, and nodes in any text format
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FILES = {
+    b"\x1f\x8b": "is compressed; unpack it first",
+    b"\xd0\xcf\x11\xe0": "is an old or password-protected Office file; save it as xlsx or CSV",
+    b"%PDF": "is a PDF; export the table as CSV",
+}
+_CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GwlibWarning, stacklevel=2)
+
+
+def quoted(value: object) -> str:
+    """A user's text, short and with control characters spelt out, for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def tidy(cell: str) -> str:
+    """Remove the differences that nobody can see."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return cell.strip()
+
+
+def check_size(count: int, unit: str) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            f"there are more than {MAX_ROWS:,} {unit}, which is the limit for a file; "
+            "build a gwlib.Sample from arrays instead"
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a file, or of standard input for ``-``."""
+    too_large = InputError(
+        f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes; "
+        "remove the columns that are not needed"
+    )
+    try:
+        if str(path) != "-" and path.stat().st_size > MAX_FILE_BYTES:
+            raise too_large
+        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as file:
+            content = io.BytesIO()  # a pipe has no size to ask for, so count as it comes
+            while block := file.read(2**24):
+                content.write(block)
+                if content.tell() > MAX_FILE_BYTES:
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot read {quoted(path)}: {error.strerror}") from None
+    return content.getvalue()
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """The content as UTF-8 with plain line ends, and the name of the encoding that it had."""
+    for start, remedy in _OTHER_FILES.items():
+        if content.startswith(start):
+            raise InputError(f"the file {remedy}")
+    binary = InputError("the file is binary, not text; export it as CSV, xlsx or Newick")
+    name = encoding or _marked_encoding(content) or _unmarked_encoding(content)
+    try:
+        if not (name == "utf-8" and content.isascii()):
+            content = content.decode(name).lstrip("\ufeff").encode()
+    except LookupError:
+        raise InputError(f"encoding {quoted(name)} is not known; try utf-8 or cp1252") from None
+    except UnicodeError:
+        if encoding is None:
+            raise binary from None
+        raise InputError(f"the file is not in the encoding {name}; give another") from None
+    start = content[:65536]
+    if len(start) - len(start.translate(None, _CONTROL_BYTES)) > len(start) / 50:
+        raise binary
+    # Old exports pad with NUL and end with Ctrl-Z.
+    content = content.replace(b"\0", b"").rstrip(b"\x1a")
+    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not content or content.isspace():
+        raise InputError("the file is empty; export it again")
+    check_size(content.count(b"\n") - 1, "rows")
+    return content, name
+
+
+def lines_of(content: bytes) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    return next((n for mark, n in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    start = content[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    # Ids need only stay distinct, which they do under any code page of one byte a letter. A
+    # cleverer guess could take a separator for half of a letter.
+    for name in ("utf-8", "cp1252"):
+        try:
+            content.decode(name)
+        except UnicodeDecodeError:
+            continue
+        return name
+    return "latin-1"
