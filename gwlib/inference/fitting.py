@@ -1,0 +1,97 @@
+"""Run an estimator on a model, and put what it finds in the terms of a `Fit`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gwlib.errors import InputError
+from gwlib.inference.families import family_shape
+from gwlib.inference.likelihood import Likelihood, log_likelihood_of
+from gwlib.inference.mle import maximise
+from gwlib.inference.posterior import sample_posterior
+from gwlib.inference.priors import prior_for
+from gwlib.inference.shapes import LogRatios, Shape, SquareRoots
+from gwlib.inference.summary import Summary
+
+LONGEST_LISTING = 1000
+
+
+def by_maximum(
+    summary: Summary, family: str | None, least: int, most: int | None, random: np.random.Generator
+) -> dict[str, Any]:
+    if not _is_informative(summary):
+        raise InputError(
+            "the sample says nothing about offspring, so no fit is better than another"
+        )
+    likelihood = Likelihood(summary, _shape(summary, family, least, most, SquareRoots))
+    best = maximise(likelihood, random)
+    point = best.point[None]
+    return {
+        "theta": best.theta if most else _shortened(best.theta, summary),
+        "mean": float(likelihood.mean(point)[0]),
+        "parameters": {name: float(one[0]) for name, one in likelihood.named(point).items()},
+        "log_likelihood": best.value,
+        "aic": 2 * (likelihood.size - (family is None)) - 2 * best.value,
+        "diagnostics": best.diagnostics,
+        "warnings": best.warnings,
+    }
+
+
+def by_posterior(
+    summary: Summary,
+    family: str | None,
+    least: int,
+    most: int | None,
+    concentration: ArrayLike | None,
+    effective_size: int,
+    random: np.random.Generator,
+) -> dict[str, Any]:
+    likelihood = Likelihood(summary, _shape(summary, family, least, most, LogRatios))
+    prior = prior_for(likelihood.shape, concentration)
+    points, diagnostics, warnings = sample_posterior(likelihood, prior, effective_size, random)
+    named = likelihood.named(points)
+    parameters = {
+        name: float(np.median(draws) if name == "dispersion" else draws.mean())
+        for name, draws in named.items()
+    }
+    draws = likelihood.theta(points)
+    theta = draws.mean(axis=0)
+    if family is None:
+        value, aic = log_likelihood_of(summary, theta, parameters.get("p")), None
+    else:
+        value = float(likelihood(likelihood.coordinates(parameters))[0][0])
+        aic = 2 * likelihood.size - 2 * maximise(likelihood, random).value
+    return {
+        "theta": theta if most else _shortened(theta, summary),
+        "mean": float(likelihood.mean(points).mean()),
+        "parameters": parameters,
+        "log_likelihood": value,
+        "aic": aic,
+        "diagnostics": diagnostics,
+        "warnings": warnings,
+        "free_form_draws": draws if family is None else None,
+        "parameter_draws": named,
+    }
+
+
+def _is_informative(summary: Summary) -> bool:
+    if summary.p is not None and not summary.log_miss[summary.depth is not None :].any():
+        return False  # nobody below the roots could have been observed
+    return bool(summary.rows.size or summary.unseen_trees)
+
+
+def _shape(
+    summary: Summary, family: str | None, least: int, most: int | None, free_form: type[Shape]
+) -> Shape:
+    listed = most or max(LONGEST_LISTING, summary.largest + 1)
+    if family is None:
+        return free_form(least, listed)
+    return family_shape(family, least, listed, truncated=most is not None)
+
+
+def _shortened(theta: np.ndarray, summary: Summary) -> np.ndarray:
+    """An untruncated family's masses, with the negligible tail gathered in one last entry."""
+    tail = np.cumsum(theta[::-1])[::-1]
+    last = max(summary.largest + 1, min(int(np.count_nonzero(tail > 1e-7)), theta.size - 1))
+    return np.append(theta[:last], tail[last])

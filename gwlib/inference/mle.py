@@ -1,0 +1,143 @@
+"""Maximum likelihood: several starts, a Newton finish, and a check of the optimality conditions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gwlib.inference.likelihood import Likelihood, log_likelihood_of, simplex_slopes
+from gwlib.inference.optimise import Objective, Peak, climb, polish
+from gwlib.inference.shapes import SquareRoots
+
+SCREENED = 400
+CLIMBS = 6
+# Two log-likelihoods closer than this are the same to any statistical purpose.
+NEGLIGIBLE = 1e-6
+
+
+class Maximum(NamedTuple):
+    point: np.ndarray
+    value: float
+    theta: np.ndarray
+    diagnostics: dict[str, Any]
+    warnings: list[str]
+
+
+def objective_of(likelihood: Likelihood) -> Objective:
+    """The log-likelihood. Square roots may be rescaled at will, so they are held to length 1."""
+    if not isinstance(likelihood.shape, SquareRoots):
+        return likelihood
+    size, stiffness = likelihood.shape.size, (likelihood.summary.nodes + 1) / 4
+
+    def objective(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, gradient = likelihood(points)
+        roots = points[:, :size]
+        excess = (roots * roots).sum(axis=1) - 1
+        gradient[:, :size] -= 4 * stiffness * excess[:, None] * roots
+        return value - stiffness * excess * excess, gradient
+
+    return objective
+
+
+def lifted(likelihood: Likelihood, point: np.ndarray, mass: float) -> np.ndarray:
+    """A start with no zero mass and no parameter at a limit, since the gradient vanishes there."""
+    start = np.clip(point, likelihood.lowest + 15, likelihood.highest - 12)
+    if isinstance(likelihood.shape, SquareRoots):
+        size = likelihood.shape.size
+        start[:size] = np.sqrt((1 - mass) * point[:size] ** 2 + mass / size)
+    return start
+
+
+def maximise(likelihood: Likelihood, random: np.random.Generator) -> Maximum:
+    objective, limits = objective_of(likelihood), (likelihood.lowest, likelihood.highest)
+    scale = likelihood.summary.nodes + 1.0
+    peaks = [climb(objective, start, *limits, scale) for start in _starts(likelihood, random)]
+    best = polish(objective, max(peaks, key=lambda peak: peak.value).point, *limits)
+    for _ in range(5):
+        # A zero mass is stationary in square roots even if raising it would help.
+        if not _stuck_at_zero(likelihood, best.point):
+            break
+        retry = climb(objective, lifted(likelihood, best.point, 1e-3), *limits, scale)
+        retry = polish(objective, retry.point, *limits)
+        if retry.value <= best.value:
+            break
+        best = retry
+    best, limited = _settle_on_limits(likelihood, best)
+    theta = _without_dust(likelihood, best.point)
+
+    zeros = []
+    if isinstance(likelihood.shape, SquareRoots):
+        zeros = [int(j) for j in np.flatnonzero(theta == 0) if j >= likelihood.shape.least]
+    converged = best.shortfall < NEGLIGIBLE + 1e-13 * abs(best.value)
+    diagnostics = {
+        "converged": bool(converged and not _stuck_at_zero(likelihood, best.point)),
+        "on_boundary": bool(zeros or limited),
+        "starts": len(peaks),
+        "starts_agreeing": sum(bool(peak.value > best.value - 1e-3) for peak in peaks),
+    }
+    warnings = [f"the likelihood has no maximum inside the range of {name}" for name in limited]
+    if zeros:
+        warnings.append(
+            f"the maximum lies on the boundary: {len(zeros)} of the {likelihood.shape.size} "
+            "probabilities are 0, which seldom means that they are impossible; see the intervals, "
+            "or use the posterior"
+        )
+    if not diagnostics["converged"]:
+        warnings.append("the search for the maximum did not converge")
+    return Maximum(best.point, best.value, theta, diagnostics, warnings)
+
+
+def _starts(likelihood: Likelihood, random: np.random.Generator) -> np.ndarray:
+    """The centre, the best of many random points, and some taken blindly for variety."""
+    size, free_form = likelihood.shape.size, isinstance(likelihood.shape, SquareRoots)
+    points = random.normal(0, 2, (SCREENED, likelihood.size))
+    points[0] = 0
+    if free_form:
+        # Sparse points lie near the faces where local maxima are; tilting varies their mean.
+        decay = np.exp(-np.abs(random.normal(0, 8, (SCREENED, 1))) * np.linspace(0, 1, size))
+        decay[::2] = 1
+        masses = (random.gamma(0.3, size=(SCREENED, size)) + 1e-3) * decay
+        masses[0] = 1
+        points[:, :size] = np.sqrt(masses / masses.sum(axis=1, keepdims=True))
+    ranked = 1 + np.argsort(-np.nan_to_num(likelihood(points[1:])[0], nan=-np.inf))
+    blind = CLIMBS // 2 if free_form else 1
+    return np.concatenate([points[:blind], points[ranked[: CLIMBS // 2]]])
+
+
+def _p(likelihood: Likelihood, point: np.ndarray) -> float | None:
+    p = likelihood.named(point[None]).get("p")
+    return None if p is None else float(p[0])
+
+
+def _stuck_at_zero(likelihood: Likelihood, point: np.ndarray) -> bool:
+    if not isinstance(likelihood.shape, SquareRoots):
+        return False
+    theta = likelihood.theta(point[None])[0]
+    slopes = simplex_slopes(likelihood.summary, theta, _p(likelihood, point))
+    return bool(slopes[likelihood.shape.least :].max() > 1e-5 * (likelihood.summary.nodes + 10))
+
+
+def _settle_on_limits(likelihood: Likelihood, best: Peak) -> tuple[Peak, list[str]]:
+    """Move to its limit any parameter that loses nothing by it, and name those that moved."""
+    limited = []
+    for index, parameter in likelihood.parameters.items():
+        point = best.point.copy()
+        point[index] = parameter.highest if point[index] > 0 else parameter.lowest
+        value = float(likelihood(point[None])[0][0])
+        if value > best.value - NEGLIGIBLE:
+            best = Peak(point, value, best.shortfall)
+            limited.append(parameter.name)
+    return best, limited
+
+
+def _without_dust(likelihood: Likelihood, point: np.ndarray) -> np.ndarray:
+    """theta, with exact zeros where the optimiser left masses that do nothing."""
+    theta = likelihood.theta(point[None])[0]
+    if not isinstance(likelihood.shape, SquareRoots):
+        return theta
+    summary, p = likelihood.summary, _p(likelihood, point)
+    for threshold in (1e-7, 1e-10, 1e-14):
+        swept = np.where(theta < threshold, 0.0, theta)
+        swept /= swept.sum()
+        if log_likelihood_of(summary, swept, p) > log_likelihood_of(summary, theta, p) - 1e-8:
+            return swept
+    return theta

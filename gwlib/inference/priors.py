@@ -1,0 +1,150 @@
+"""Priors, each an equal mixture of components over a shape's coordinates.
+
+The default for a free-form distribution takes the log masses to be
+
+    amplitude * (trend + smooth curve) + roughness * independent noise.
+
+The trend is a power law of unknown slope, rising or falling. The curve is a Matérn-3/2 process in
+the square root of the number of children, the scale on which counts have even spread. Amplitude
+and roughness each take one of four doubling values, so the data choose between near-uniform, steep
+and jagged shapes. It is centred on the uniform distribution and depends only on the support.
+"""
+
+from abc import ABC, abstractmethod
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit, log_expit, logit
+
+from gwlib.errors import InputError
+from gwlib.inference.shapes import LogRatios, Shape
+
+AMPLITUDES = (0.5, 1.0, 2.0, 4.0)
+ROUGHNESSES = (0.25, 0.5, 1.0, 2.0)
+FAMILY_SPREAD = 2.0
+
+
+class Prior(ABC):
+    components = 1
+
+    @abstractmethod
+    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The log density and its gradient at each row, under that row's component."""
+
+    @abstractmethod
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray: ...
+
+
+class NormalMixture(Prior):
+    def __init__(self, covariances: np.ndarray) -> None:
+        self.components = len(covariances)
+        self.factors = np.linalg.cholesky(covariances)
+        self.precisions = np.linalg.inv(covariances)
+        self.log_scales = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
+
+    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        gradient = -times(self.precisions, component, points)
+        return np.vecdot(gradient, points) / 2 - self.log_scales[component], gradient
+
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+        noise = random.standard_normal((count, self.factors.shape[1]))
+        return times(self.factors, random.integers(self.components, size=count), noise)
+
+
+class Dirichlet(Prior):
+    """In log ratios, with the Jacobian of that change of variables."""
+
+    def __init__(self, concentration: np.ndarray) -> None:
+        self.concentration, self.total = concentration, concentration.sum()
+
+    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        log_sum = np.logaddexp.reduce(points, axis=1, initial=0.0)
+        gradient = self.concentration[1:] - self.total * np.exp(points - log_sum[:, None])
+        return points @ self.concentration[1:] - self.total * log_sum, gradient
+
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+        # Gamma(a) is Gamma(a + 1) U^(1/a), whose log cannot underflow however small a is.
+        size = (count, self.concentration.size)
+        logs = np.log(random.gamma(self.concentration + 1, size=size))
+        logs -= random.exponential(size=size) / self.concentration
+        return logs[:, 1:] - logs[:, :1]
+
+
+class WithUnknownP(Prior):
+    """Adds a last coordinate, the log odds of p, with Jeffreys's Beta(1/2, 1/2) for p."""
+
+    def __init__(self, rest: Prior) -> None:
+        self.rest, self.components = rest, rest.components
+
+    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        (value, gradient), odds = self.rest(points[:, :-1], component), points[:, -1]
+        value += (log_expit(odds) + log_expit(-odds)) / 2
+        return value, np.column_stack([gradient, 0.5 - expit(odds)])
+
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+        return np.column_stack([self.rest.draw(count, random), logit(random.beta(0.5, 0.5, count))])
+
+
+def times(matrices: np.ndarray, component: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Each row of ``vectors``, multiplied by its component's matrix."""
+    if vectors.size * vectors.shape[1] <= 100_000:
+        return (matrices[component] @ vectors[:, :, None])[:, :, 0]
+    products = np.empty_like(vectors)  # too large to copy a matrix for every row
+    for index in np.unique(component):
+        products[component == index] = vectors[component == index] @ matrices[index].T
+    return products
+
+
+@lru_cache(maxsize=2)
+def default_prior(least: int, most: int) -> NormalMixture:
+    children = np.arange(least, most + 1.0)
+    trend = np.log1p(children)
+    gaps = np.sqrt(3) * np.abs(np.subtract.outer(np.sqrt(children), np.sqrt(children)))
+    smooth = np.outer(trend, trend) + (1 + gaps) * np.exp(-gaps)
+    smooth = smooth[1:, 1:] - smooth[:1, 1:] - smooth[1:, :1] + smooth[0, 0]  # of the log ratios
+    rough = np.eye(most - least) + 1
+    ladder = product(AMPLITUDES, ROUGHNESSES)
+    return NormalMixture(np.array([a**2 * smooth + r**2 * rough for a, r in ladder]))
+
+
+def prior_for(shape: Shape, concentration: ArrayLike | None) -> Prior:
+    if not isinstance(shape, LogRatios):
+        return NormalMixture(FAMILY_SPREAD**2 * np.eye(shape.size)[None])
+    if concentration is None:
+        return default_prior(shape.least, shape.most)
+    return Dirichlet(as_concentration(concentration, shape.least, shape.most))
+
+
+def as_concentration(prior: ArrayLike, least: int, most: int) -> np.ndarray:
+    """Dirichlet concentrations for least..most children; any given for fewer are dropped."""
+    problem = InputError(
+        "prior must be None, for the default, or the concentration of a Dirichlet: one positive "
+        f"number, or one for each number of children from {least} to {most}, not {prior!r}"
+    )
+    try:
+        values = np.array(prior, dtype=float)
+    except (TypeError, ValueError):
+        raise problem from None
+    if values.shape == (most + 1,):
+        values = values[least:]
+    if values.shape not in ((), (most - least + 1,)) or not np.all(values > 0):
+        raise problem
+    if not np.all(np.isfinite(values)):
+        raise problem
+    return values * np.ones(most - least + 1)
+
+
+def prior_draws(
+    max_offspring: int, min_offspring: int, count: int, random: np.random.Generator
+) -> np.ndarray:
+    """Distributions drawn from the default prior, one a row."""
+    points = default_prior(min_offspring, max_offspring).draw(count, random)
+    return LogRatios(min_offspring, max_offspring).theta(points)
+
+
+def prior_mean(max_offspring: int, min_offspring: int = 0) -> np.ndarray:
+    """The default prior's guess before any data, to about three decimal places."""
+    # A fixed seed: this is an integral, and must be the same number wherever it is quoted.
+    return prior_draws(max_offspring, min_offspring, 100_000, np.random.default_rng(0)).mean(axis=0)

@@ -1,0 +1,134 @@
+"""Profile-likelihood intervals: the range of a quantity over all fits nearly as good as the best.
+
+"Nearly" is set by the chi-squared law of the likelihood ratio, a large-sample approximation.
+"""
+
+from itertools import product
+
+import numpy as np
+from scipy.special import ndtri
+
+from gwlib.inference.families import Untruncated
+from gwlib.inference.likelihood import Likelihood
+from gwlib.inference.mle import lifted, objective_of
+from gwlib.inference.optimise import Objective, climb, polish
+from gwlib.inference.shapes import SquareRoots
+
+
+class Profile:
+    def __init__(self, likelihood: Likelihood, best: np.ndarray, level: float) -> None:
+        self.likelihood, self.best = likelihood, best
+        self.objective = objective_of(likelihood)
+        self.top = float(self.objective(best[None])[0][0])
+        self.reach = float(ndtri((1 + level) / 2))  # the root of twice the allowed fall
+
+    def of_parameters(self) -> dict[str, tuple[float, float]]:
+        intervals = {}
+        for index, parameter in self.likelihood.parameters.items():
+            low, high = self._of_coordinate(index)
+            low = low if low > parameter.lowest else -np.inf
+            high = high if high < parameter.highest else np.inf
+            low, high = parameter.value(np.array([low, high]))
+            intervals[parameter.name] = (float(low), float(high))
+        return intervals
+
+    def of_mean(self) -> tuple[float, float]:
+        shape = self.likelihood.shape
+        if isinstance(shape, Untruncated):
+            return self.of_parameters()[shape.parameters[0].name]
+        return self._ends(self._average_of(shape.children), shape.least, shape.most)
+
+    def of_theta(self) -> np.ndarray:
+        shape = self.likelihood.shape
+        if not isinstance(shape, SquareRoots):
+            masses = self.likelihood.theta(self._region())
+            return np.array([masses.min(axis=0), masses.max(axis=0)])
+        ends = np.zeros((2, shape.most + 1))
+        for j in range(shape.least, shape.most + 1):
+            ends[:, j] = self._ends(self._average_of(1.0 * (shape.children == j)), 0, 1)
+        return ends
+
+    def _average_of(self, values: np.ndarray) -> Objective:
+        """The quantity ``theta @ values``."""
+        shape = self.likelihood.shape
+
+        def quantity(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            theta = self.likelihood.theta(points)
+            average = theta @ values
+            score = (theta * (values - average[:, None]))[:, shape.least :]
+            gradient = np.zeros_like(points)
+            gradient[:, : shape.size] = shape.pull_back(points[:, : shape.size], score)
+            return average, gradient
+
+        return quantity
+
+    def _of_coordinate(self, index: int) -> tuple[float, float]:
+        axis = np.eye(self.likelihood.size)[index]
+        return self._ends(
+            lambda points: (points[:, index], np.tile(axis, (len(points), 1))),
+            self.likelihood.lowest[index],
+            self.likelihood.highest[index],
+        )
+
+    def _ends(self, quantity: Objective, lowest: float, highest: float) -> tuple[float, float]:
+        return self._end(quantity, lowest), self._end(quantity, highest)
+
+    def _end(self, quantity: Objective, limit: float) -> float:
+        """Walk from the estimate towards ``limit`` until the profile has fallen far enough."""
+        centre = float(quantity(self.best[None])[0][0])
+        room, sign = abs(limit - centre), np.sign(limit - centre)
+        if room < 1e-9:
+            return float(limit)
+        # The root of twice the fall is nearly linear in the distance, so interpolate that.
+        near, near_root, far, far_root = 0.0, 0.0, np.inf, np.inf
+        distance, start = min(room, 1 / np.sqrt(self.likelihood.summary.nodes + 1)), self.best
+        for _ in range(60):
+            point = self._held_near(quantity, centre + sign * distance, distance, start)
+            root = np.sqrt(2 * max(self.top - self.objective(point[None])[0][0], 0))
+            if abs(root - self.reach) < 1e-4 or far - near < 1e-5 * near:
+                break
+            if root > self.reach:
+                far, far_root = distance, root
+            elif distance >= room:
+                return float(limit)
+            else:
+                near, near_root, start = distance, root, point
+            if far == np.inf:
+                distance = min(room, distance * min(4, 1.05 * self.reach / max(root, 1e-9)))
+            else:
+                share = (self.reach - near_root) / (far_root - near_root)
+                distance = near + np.clip(share, 0.02, 0.98) * (far - near)
+        return float(quantity(point[None])[0][0])
+
+    def _held_near(
+        self, quantity: Objective, target: float, distance: float, start: np.ndarray
+    ) -> np.ndarray:
+        """The best fit with the quantity tied to ``target`` by a spring.
+
+        Wherever the spring lets it rest, no fit with that value of the quantity is better, so
+        the point is on the profile exactly.
+        """
+        likelihood, stiffness = self.likelihood, 1000 * (self.reach / distance) ** 2
+
+        def tied(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            (value, gradient), (held, slope) = self.objective(points), quantity(points)
+            pull = stiffness * (held - target)
+            return value - pull * (held - target) / 2, gradient - pull[:, None] * slope
+
+        limits, scale = (likelihood.lowest, likelihood.highest), likelihood.summary.nodes + 1.0
+        peak = climb(tied, lifted(likelihood, start, 0.1 / scale), *limits, scale)
+        return (polish(tied, peak.point, *limits) if likelihood.size <= 30 else peak).point
+
+    def _region(self) -> np.ndarray:
+        """Points that fill a family's region of good fits, along rays from the best."""
+        size = self.likelihood.size
+        low, high = np.transpose([self._of_coordinate(index) for index in range(size)])
+        ticks = np.linspace(-1, 1, 41 if size < 3 else 11)
+        faces = np.array([way for way in product(ticks, repeat=size) if np.abs(way).max() == 1])
+        rays = faces * np.where(faces > 0, high - self.best, self.best - low)
+        lengths = np.zeros((len(rays), 1))
+        for stride in 0.5 ** np.arange(1, 17):
+            values = self.likelihood(self.best + (lengths + stride) * rays)[0]
+            lengths[values > self.top - self.reach**2 / 2] += stride
+        shares = np.linspace(0, 1, 200 if size == 1 else 9)
+        return np.concatenate([self.best + share * lengths * rays for share in shares])
