@@ -55,7 +55,7 @@
     root.insertAdjacentHTML(
       "afterbegin",
       `<div class="moving">
-        <label><span>Chance of observing a node, <i>p</i> = <b></b></span>
+        <label><span>Sampling probability <i>p</i> = <b></b></span>
           <input type="range" min="0" max="${data.steps.length - 1}"></label>
         <div class="panels">
           <div>
