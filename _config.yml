@@ -38,8 +38,6 @@ sphinx:
     numfig: false
     myst_heading_anchors: 3
     myst_dmath_double_inline: true
-    # Quotation marks only: two hyphens begin an option, and are no dash.
-    smartquotes_action: q
     nb_merge_streams: true
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -56,6 +54,8 @@ sphinx:
     html_copy_source: false
     html_use_index: false
     html_domain_indices: false
+    html_context:
+      default_mode: auto
     html_sidebars:
       "**": [navbar-logo.html, search-button-field.html, sbt-sidebar-nav.html, elsewhere.html]
     html_theme_options:

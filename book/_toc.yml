@@ -27,7 +27,7 @@ parts:
   - caption: Reference
     chapters:
 #      - file: manual/rerun
-#      - file: manual/publish
+      - file: manual/publish
       - file: reference
 #      - file: manual/performance
       - file: provenance

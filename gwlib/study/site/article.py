@@ -72,7 +72,8 @@ class Article:
                 yield new_markdown_cell("\n\n".join(map(self._markdown, outputs)))
             else:
                 shown = ["remove-input", *{"hide-output"}.intersection(tags)]
-                yield new_code_cell(outputs=list(outputs), metadata={"tags": shown})
+                # The source is not shown again, but MyST-NB would skip a cell without one.
+                yield new_code_cell(cell.source, outputs=list(outputs), metadata={"tags": shown})
 
     def _markdown(self, output: NotebookNode) -> str:
         description = dict(output.metadata.get("gwlib", {"kind": "prose"}))

@@ -25,12 +25,17 @@ from gwlib.study.site.reference import api_reference, command_reference
 
 _OURS = "Beyond the paper"
 _OURS_NOTICE = '<p class="ours">This chapter is our own work, not the paper’s.</p>'
+# Where JupyterLab has installed rfc3987_syntax, jsonschema spends seconds importing it for nothing.
+_JUPYTER_BOOK = """import sys
+sys.modules["rfc3987_syntax"] = None
+from jupyter_book.cli.main import main
+main()"""
 
 
 def build_site(run: Path, source: Path, destination: Path, *, pdf: bool) -> None:
     """Render the run folder ``run``, with the prose in ``source``, into a new folder."""
     config = _read_yaml(source / "_config.yml")
-    parts = _parts(_read_yaml(source / "book" / "_toc.yml"))
+    parts = contents_parts(_read_yaml(source / "book" / "_toc.yml"))
     repository, site_url = find_repository(config), find_site_url(config)
     citations = Citations(source / "CITATION.cff", site_url or (repository and repository.url))
     record = Run(run)
@@ -81,7 +86,7 @@ def _read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid YAML: {error}") from None
 
 
-def _parts(contents: dict[str, Any]) -> list[tuple[str, list[str]]]:
+def contents_parts(contents: dict[str, Any]) -> list[tuple[str, list[str]]]:
     """The title and pages of each part of the contents, after the front page."""
 
     def pages(entries: list[dict[str, Any]]) -> list[str]:
@@ -140,7 +145,7 @@ def _stage_config(
     stage: Path, config: dict[str, Any], context: dict[str, Any], site_url: str | None
 ) -> None:
     sphinx = config["sphinx"]["config"]
-    sphinx["html_context"] = context
+    sphinx["html_context"] |= context
     sphinx["html_theme_options"]["announcement"] = context["notice"]
     sphinx["html_baseurl"] = site_url or ""
     (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
@@ -148,8 +153,7 @@ def _stage_config(
 
 def _render(stage: Path) -> Path:
     # In a process of its own, because Sphinx patches docutils and logging for good.
-    main = "from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", main, "build", ".", "-W", "-n", "--keep-going", "-q"]
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "-n", "--keep-going", "-q"]
     done = subprocess.run(command, cwd=stage, capture_output=True, text=True, errors="replace")
     if done.returncode:
         report = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).replace(f"{stage.resolve()}/", "")

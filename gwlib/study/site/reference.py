@@ -5,7 +5,7 @@ import inspect
 
 import gwlib
 from gwlib.cli import build_parser
-from gwlib.study.markup import text
+from gwlib.study.markup import pipe_table, text
 
 
 def api_reference() -> str:
@@ -32,13 +32,20 @@ def command_reference() -> str:
 def _command(name: str, parser: argparse.ArgumentParser) -> str:
     formatter = argparse.HelpFormatter(parser.prog, width=80)
     formatter.add_usage(None, parser._actions, parser._mutually_exclusive_groups, prefix="")
+    rows = [
+        (f"`{formatter._format_action_invocation(action)}`", _help(formatter._expand_help(action)))
+        for action in parser._actions
+        if action.help not in (None, argparse.SUPPRESS) and action.dest != "help"
+    ]
     blocks = [
         f"### `gwlib {name}`",
         text(parser.description),
         f"```text\n{formatter.format_help().strip()}\n```",
+        f'<div class="record">\n\n{pipe_table([("Argument", "Meaning"), *rows])}\n\n</div>',
     ]
-    for action in parser._actions:
-        if action.help not in (None, argparse.SUPPRESS) and action.dest != "help":
-            invocation = formatter._format_action_invocation(action)
-            blocks.append(f"`{invocation}`\n: {text(formatter._expand_help(action))}")
     return "\n\n".join(blocks)
+
+
+def _help(sentence: str) -> str:
+    words = (f"`{word}`" if word.startswith("--") else text(word) for word in sentence.split())
+    return " ".join(words)
