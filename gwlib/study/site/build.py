@@ -37,11 +37,12 @@ def build_site(run: Path, source: Path, destination: Path, *, pdf: bool) -> None
     config = _read_yaml(source / "_config.yml")
     parts = contents_parts(_read_yaml(source / "book" / "_toc.yml"))
     repository, site_url = find_repository(config), find_site_url(config)
-    citations = Citations(source / "CITATION.cff", site_url or (repository and repository.url))
+    repository_url = repository.url if repository else None
+    citations = Citations(source / "CITATION.cff", site_url or repository_url)
     record = Run(run)
     context = {
         "notice": record.notice(),
-        "repository_url": repository and repository.url,
+        "repository_url": repository_url,
         "pdf_name": pdf and PDF_NAME,
         "citation_tags": citations.meta_tags(
             record.date, f"{site_url}{PDF_NAME}" if pdf and site_url else None
