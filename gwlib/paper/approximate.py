@@ -30,7 +30,7 @@ def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> 
 
 
 def estimate_from_chain(
-    chain: Chain, schedule: Schedule, rng: np.random.Generator, search: Search
+    chain: Chain, schedule: Schedule, rng: np.random.Generator, search: Search = PAPER_SEARCH
 ) -> PaperEstimate:
     trace = chain.run_to(schedule.steps)
     draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning]

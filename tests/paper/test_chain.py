@@ -1,4 +1,5 @@
 import math
+import sys
 from itertools import islice
 
 import numpy as np
@@ -12,9 +13,9 @@ from gwlib.paper import plan, twin
 from gwlib.paper.chain import Chain
 from gwlib.paper.enumeration import enumerate_trees
 from gwlib.paper.exact import exact_terms
-from gwlib.paper.mappings import log_sample_given_tree
+from gwlib.paper.mappings import count_mappings, log_sample_given_tree
 from gwlib.paper.scope import as_problem
-from gwlib.paper.shapes import degrees, parents_of
+from gwlib.paper.shapes import degrees, parents_of, shape_of
 from gwlib.paper.transition import exact_chain
 
 THETA0 = np.array([0, 0.2, 0.5, 0.3])
@@ -111,8 +112,7 @@ def test_two_thousand_nodes_at_high_p_do_not_overflow(p):
     trace = chain.run_to(20_000)
     assert trace.accepted > 0
     assert_recount_is_exact(chain, sample)
-    log_other_factors = sample.log_marks_probability() + trace.counts[-1, 1:] @ np.log(theta[1:])
-    assert trace.log_likelihood[-1] - log_other_factors > 0  # many mappings, none lost
+    assert count_mappings(chain.tree(), shape_of(sample)) > sys.float_info.max
 
 
 def test_running_in_stages_changes_nothing():
