@@ -1,0 +1,39 @@
+# `make book` builds the site and `make test` runs every check. Each installs what it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+# Compiling to bytecode once saves seconds in each of the many processes that a build starts.
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+
+.PHONY: book quick test lab benchmarks constraints
+
+book: .venv/.book
+	$(BIN)/gwlib book $(ARGS)
+
+quick: .venv/.book
+	$(BIN)/gwlib book --quick $(ARGS)
+
+test: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lab: .venv/.lab
+	$(BIN)/jupyter lab notebooks
+
+benchmarks: .venv/.test
+	for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit; done
+
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "gwlib needs Python 3.11 or later; try: make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv
+
+.venv/.book .venv/.lab .venv/.test: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable ".[book,$*]"
+	touch $@
