@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that the command line starts without numpy or numba.
 _EXPORTS = {
     "Fit": "fit",
+    "FitCheck": "predictive",
     "GwlibWarning": "errors",
     "InputError": "errors",
     "OffspringCounts": "model.sample",
@@ -23,6 +24,8 @@ _EXPORTS = {
     "estimate": "estimation",
     "log_likelihood": "inference.likelihood",
     "log_likelihood_gradient": "inference.likelihood",
+    "check_fit": "predictive",
+    "load_fit": "io.fits",
     "observe": "model.simulation",
     "read_counts": "io.reading",
     "read_sample": "io.reading",

@@ -12,7 +12,7 @@ from importlib import import_module
 from gwlib import __version__
 from gwlib.errors import InputError
 
-COMMANDS: list[str] = ["book", "notebooks"]
+COMMANDS: list[str] = ["estimate", "simulate", "book", "notebooks"]
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -15,8 +15,9 @@ from gwlib.io.rows import Table
 from gwlib.io.text import quoted, tidy
 from gwlib.io.workbook import UNCOMPUTED
 
-# 7.0 and 1e+05, but not 1.000, which is a thousand in much of the world.
+# 7.0, 1e+05 and 1,200 are numbers respelt. 1.000 could be one or a thousand, so is neither.
 _FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,](00?|0{4,})|([.,]\d+)?[eE]\+\d{1,3})", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., ]\d{3})+", re.ASCII)
 _FAULTS = {
     UNCOMPUTED: "a formula with no stored value; open the workbook in a spreadsheet and save it, "
     "or format the cell as text",
@@ -76,7 +77,11 @@ class Cells:
         spellings: dict[str, list[int]] = {}
         is_id, listed = self.where("node", "parent"), self.where("node")
         for code, label in enumerate(self.labels):
-            if not label.isalnum() and _FLOAT.fullmatch(label) and len(label) < 40:
+            if label.isalnum() or not label[-1:].isdigit() or len(label) > 40:
+                continue
+            if _THOUSANDS.fullmatch(label):
+                spellings.setdefault(re.sub(r"\D", "", label), []).append(code)
+            elif _FLOAT.fullmatch(label):
                 number = Decimal(label.replace(",", "."))
                 if "+" in label and abs(number) >= 10**11 and is_id[code]:
                     raise self._rounded(code)

@@ -13,7 +13,7 @@ from gwlib.io.text import quoted
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.model.sample import OffspringCounts
 
-_WHOLE = re.compile(r"(\d{1,15})(?:[.,]00?)?")
+_WHOLE = re.compile(r"\d{1,15}([.,]00?)?|\d([.,]\d+)?[eE]\+0?\d")
 
 
 def histogram_layout(table: Table) -> Layout:
@@ -53,12 +53,15 @@ def read_histogram(table: Table, layout: Layout) -> OffspringCounts:
             )
     counts = np.zeros(max(rows, default=0) + 1, dtype=np.int64)
     counts[list(rows)] = [_whole(cells, "count", i) for i in rows.values()]
+    if not counts.any():
+        raise InputError("the histogram counts nobody; add a row for each number of children")
     return OffspringCounts(counts)
 
 
 def _whole(cells: Cells, role: str, i: int) -> int:
-    if found := _WHOLE.fullmatch(cells.text(role, i)):
-        return int(found[1])
+    text = cells.text(role, i)
+    if _WHOLE.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
+        return int(value)
     raise InputError(
         f"{cells.place(i)} has {quoted(cells.text(role, i))} as its {role}; write a whole number "
         "in digits alone, with no ranges or totals"

@@ -1,6 +1,5 @@
 """Turn a table of children and parents into nodes."""
 
-import re
 
 import numpy as np
 
@@ -9,14 +8,12 @@ from gwlib.io.cells import Cells
 from gwlib.io.columns import Layout
 from gwlib.io.nodes import Nodes, as_mark
 from gwlib.io.rows import Table
+from gwlib.io.strays import check_for_strays
 from gwlib.io.text import quoted, warn
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "\\n", "-", "–", "."}
 # These mean "no parent" too, unless they have a row and so are somebody's id.
 _NO_PARENT = {"-1", "-1.0", "?", "unknown", "unk", "missing", "imported"}
-# These might be either, so they are read as ids, with a warning.
-_PLACEHOLDERS = {"0", "0.0", "-9", "-99", "-999", "999", "9999", "index", "root", "seed"}
-_FOOTER = re.compile(r"((grand )?totals?|sum):?|\(\d+ rows?\)|(total|source|notes?): .*", re.I)
 
 
 def read_links(table: Table, layout: Layout, no_parent: str | None, tree_given: bool) -> Nodes:
@@ -51,7 +48,6 @@ def read_links(table: Table, layout: Layout, no_parent: str | None, tree_given: 
     ids = list(map(cells.labels.__getitem__, label.tolist()))
     if "tree" in cells.codes and not tree_given:
         _check_trees_are_separate(cells, label, listed, first_row)
-    _check_for_strays(cells, ids, parent, listed, first_row)
 
     facts = {"format": table.description, "columns": layout.describe()}
     if rows > listed:
@@ -59,9 +55,10 @@ def read_links(table: Table, layout: Layout, no_parent: str | None, tree_given: 
     if first.size > listed:
         facts["roots with no row"] = f"{first.size - listed:,}, such as {quoted(ids[listed])}"
     row, place = cells.row[first_row], table.place
-    return Nodes(
-        parent, observed, ids, lambda i: place(row[i]), facts, np.arange(listed, first.size)
-    )
+    unlisted = np.arange(listed, first.size)
+    nodes = Nodes(parent, observed, ids, lambda i: place(row[i]), facts, unlisted)
+    check_for_strays(nodes, listed)
+    return nodes
 
 
 def _by_first_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -150,44 +147,3 @@ def _check_trees_are_separate(
             "tree, so the tree column is ambiguous; give tree_column=False to link across it, or "
             "name it with tree_column if ids restart in each tree"
         )
-
-
-def _check_for_strays(
-    cells: Cells, ids: list[str], parent: np.ndarray, listed: int, first_row: np.ndarray
-) -> None:
-    """Any text makes a valid id, so a footer or a misspelt parent would pass for a root."""
-    has_children = np.bincount(parent + 1, minlength=parent.size + 1)[1:] > 0
-    if listed and not has_children[listed - 1] and _FOOTER.fullmatch(ids[listed - 1]):
-        raise InputError(
-            f"{cells.place(first_row[listed - 1])}, {quoted(ids[listed - 1])}, looks like a "
-            "footer and not a node; remove it"
-        )
-    alone = (parent < 0) & ~has_children
-    wordy = next((i for i in np.flatnonzero(alone) if ids[i].count(" ") > 1), None)
-    if wordy is not None and not any(" " in ids[i] for i in np.flatnonzero(~alone)[:1000]):
-        warn(
-            f"{quoted(ids[wordy])} ({cells.place(first_row[wordy])}) was counted as a childless "
-            "root; remove it if it is a note"
-        )
-    unlisted = {_loosely(ids[i]): i for i in range(listed, len(ids))}
-    for i in unlisted.values():
-        if ids[i].lower() in _PLACEHOLDERS:
-            warn(
-                f"the parent {quoted(ids[i])} has no row and was read as one node; if it stands "
-                f"for no parent, give no_parent={quoted(ids[i])}"
-            )
-            break
-    for other in ids[:listed] if unlisted else ():
-        i = unlisted.get(_loosely(other), -1)
-        if i >= 0 and ids[i] != other:
-            warn(
-                f"the parent {quoted(ids[i])} ({cells.place(first_row[i])}) has no row and was "
-                f"read as a root, not as {quoted(other)}; if they are one, spell them alike"
-            )
-            break
-
-
-def _loosely(label: str) -> str:
-    if not label.isalnum():
-        label = re.sub(r"[\W_]+", "", label.removesuffix(".0")) or label
-    return label.lower().lstrip("0")

@@ -20,7 +20,8 @@ def looks_like_paths(content: bytes) -> bool:
     lines = _first_lines(content)
     separator = _separator(lines)
     if separator in _ARROWS:
-        return not any(re.search(r"[\t;,]", line) for line in lines)
+        text = "".join(lines)
+        return separator in text and not re.search(r"[\t;,]", text)
     paths = list(map(_splitter(separator), lines))
     parents: dict[str, str] = {}
     return (
@@ -107,7 +108,7 @@ def _warn_of_doubts(ids: list[str], parent: np.ndarray, first_line: list[int]) -
             )
             break
     has_children = np.bincount(parent + 1, minlength=parent.size + 1)[1:] > 0
-    for node in np.flatnonzero((parent < 0) & ~has_children):
+    for node in np.flatnonzero((parent < 0) & ~has_children).tolist():
         if " " in ids[node] and not any(" " in ids[i] for i in np.flatnonzero(has_children)[:1000]):
             raise InputError(
                 f"line {first_line[node]}, {quoted(ids[node])}, looks like a title or a note; "

@@ -1,8 +1,6 @@
 """From whatever people have to a Sample or a histogram."""
 
-import os
-from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,17 +8,15 @@ from numpy.typing import ArrayLike
 
 from gwlib.checks import one_of
 from gwlib.errors import InputError
-from gwlib.io import FORMATS, format_of
-from gwlib.io.columns import Column, Layout, NoColumnsError, find_layout
+from gwlib.io import FORMATS
+from gwlib.io.columns import Column, NoColumnsError, find_layout
 from gwlib.io.graphs import read_graph
 from gwlib.io.histogram import histogram_layout, read_histogram
 from gwlib.io.links import read_links
 from gwlib.io.newick import looks_like_newick, read_newick
 from gwlib.io.nodes import Nodes, ReadSample
 from gwlib.io.paths import looks_like_paths, read_paths
-from gwlib.io.rows import Table, frame_table, text_table
-from gwlib.io.text import decode, quoted, read_bytes
-from gwlib.io.workbook import sheet_tables
+from gwlib.io.source import Source
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.model.sample import OffspringCounts, Sample, as_sampling_probability
 
@@ -130,55 +126,25 @@ def read_counts(
     return read_histogram(*opened.table(histogram_layout))
 
 
-class Source:
-    """A file or DataFrame, read once, so that even a pipe can be tried as several formats."""
-
-    def __init__(self, source: Any, sheet: str | None, encoding: str | None) -> None:
-        self.facts: dict[str, str] = {}
-        self.format: str | None = "table"
-        self.text = b""
-        self._tables: Callable[[], Any]
-        if hasattr(source, "itertuples"):
-            self._tables = lambda: [frame_table(source)]
-            return
-        name = ""
-        if isinstance(source, str | os.PathLike):
-            content, name = read_bytes(Path(source).expanduser()), Path(source).name
-            self.facts["file"] = quoted(name)
-        elif hasattr(source, "read"):
-            content = source.read()
-            if isinstance(content, str):
-                content, encoding = content.encode(errors="replace"), "utf-8"
-        else:
-            raise InputError(
-                "source must be a file's path, an open file, a DataFrame or a networkx graph, "
-                f"not {type(source).__name__}"
-            )
-        if content.startswith(b"PK\x03\x04"):
-            self._tables = lambda: sheet_tables(content, sheet)
-            return
-        text, found = decode(content, encoding)
-        if found != "utf-8":
-            guessed = encoding is None and not found.startswith("utf")
-            self.facts["encoding"] = found + (" (a guess; it changes no count)" if guessed else "")
-        self.text, self.format = text, format_of(name)
-        self._tables = lambda: [text_table(text)]
-
-    def table(self, layout_of: Callable[[Table], Layout]) -> tuple[Table, Layout]:
-        """The one table here in which columns can be found."""
-        found, errors = [], []
-        for table in self._tables():
-            try:
-                found.append((table, layout_of(table)))
-            except InputError as error:
-                errors.append(error)
-        if len(found) > 1:
-            options = " and ".join(table.description for table, _ in found)
-            raise InputError(f"{options} each hold a table; choose one with sheet=...")
-        if not found:
-            errors.sort(key=lambda error: isinstance(error, NoColumnsError))
-            raise errors[0] if errors else InputError("no sheet is visible; give sheet=...")
-        return found[0]
+def read_data(
+    source: Any,
+    p: ArrayLike | None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Sample | OffspringCounts:
+    """A sample or a histogram, whichever the file holds."""
+    opened = Source(source, sheet, encoding)
+    if options.get("format") != "histogram":
+        with suppress(HistogramError):
+            return read_sample(opened, p, **options)
+    if p not in (None, 1) or any(options.get(name) is not None for name in ("depth", "trees")):
+        raise InputError(
+            "a histogram is taken to hold complete counts, so p, depth and trees do not apply; "
+            "leave them out, or give the sampled trees themselves"
+        )
+    return read_counts(opened)
 
 
 def _read_nodes(

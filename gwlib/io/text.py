@@ -24,7 +24,13 @@ _OTHER_FILES = {
     b"%PDF": "is a PDF; export the table as CSV",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_PLAIN = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f")),  # invisible
+    **{0xFF10 + digit: str(digit) for digit in range(10)},  # full-width
+}
+# Bytes that are not UTF-8 are read as Windows-1252. Ids need only stay distinct, which they do
+# under any such reading; a cleverer guess could take a separator for half of a letter.
+_LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def warn(message: str) -> None:
@@ -40,8 +46,8 @@ def quoted(value: object) -> str:
 def tidy(cell: str) -> str:
     """Remove the differences that nobody can see."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return cell.strip()
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
+    return " ".join(cell.split())
 
 
 def check_size(count: int, unit: str) -> None:
@@ -85,9 +91,12 @@ def decode(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     except LookupError:
         raise InputError(f"encoding {quoted(name)} is not known; try utf-8 or cp1252") from None
     except UnicodeError:
-        if encoding is None:
+        if encoding is not None:
+            raise InputError(f"the file is not in the encoding {name}; give another") from None
+        if name != "utf-8":
             raise binary from None
-        raise InputError(f"the file is not in the encoding {name}; give another") from None
+        text = content.decode("utf-8-sig", "surrogateescape")
+        content, name = text.translate(_LEGACY).encode(), "cp1252"
     start = content[:65536]
     if len(start) - len(start.translate(None, _CONTROL_BYTES)) > len(start) / 50:
         raise binary
@@ -113,12 +122,4 @@ def _unmarked_encoding(content: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    # Ids need only stay distinct, which they do under any code page of one byte a letter. A
-    # cleverer guess could take a separator for half of a letter.
-    for name in ("utf-8", "cp1252"):
-        try:
-            content.decode(name)
-        except UnicodeDecodeError:
-            continue
-        return name
-    return "latin-1"
+    return "utf-8"

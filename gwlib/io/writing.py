@@ -61,6 +61,7 @@ def write_sample(sample: Sample, file: BinaryIO, format: str, suffix: str = ".cs
     if format == "table" and suffix == ".xlsx":
         _write_workbook(sample, observed, file)
         return
+    text: Iterator[str]
     if format == "table":
         separator = "\t" if suffix == ".tsv" else ","
         text = (separator.join(map(str, row)) + "\n" for row in _rows(sample, observed))

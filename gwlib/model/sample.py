@@ -197,5 +197,13 @@ class OffspringCounts:
     def __len__(self) -> int:
         return int(self.counts.sum())
 
+    def facts(self) -> dict[str, str]:
+        """The histogram's size, in words."""
+        return {
+            "format": "histogram of complete counts",
+            "individuals": f"{len(self):,}",
+            "largest family": f"{self.counts.nonzero()[0][-1]:,}",
+        }
+
     def __repr__(self) -> str:
         return f"OffspringCounts(individuals={len(self)}, largest={self.counts.nonzero()[0][-1]})"

@@ -44,6 +44,10 @@ SAME = {
     **{name: CLEAN.encode(name) for name in ("utf-16-le", "cp1252", "cp850", "mac-roman")},
     "shift-jis": CLEAN.replace("Zoë", "表示").encode("cp932"),
     "decomposed accent": CLEAN.replace("4,Zoë", "4,Zoe\u0308"),
+    "two encodings": CLEAN.encode().replace("4,Zoë".encode(), b"4,Zo\xeb"),
+    "no-break space": CLEAN.replace("4,Zoë", "4,Z\xa0X").replace("Zoë", "Z X"),
+    "full-width digit": CLEAN.replace("2,1", "2,１"),
+    "thousands": CLEAN.replace(",1,", ',"1,200",').replace("\n1,", "\n1200,"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -141,6 +145,20 @@ def test_a_near_miss_is_pointed_out(read, parent, listed):
         assert read(f"node,parent\n{listed},\nb,{parent}\n").roots == 2
 
 
+@pytest.mark.parametrize(
+    "rows, message",
+    [
+        ("a,\nb,a\nc,bb\n", r"'bb' \(row 4\) has no row, though other roots do"),
+        ("b,Ann\nc,ann\n", "spell them alike"),
+        ("a,\nb,\n", "no node has a parent"),
+        ("a,\nb,a\nas of last week,\n", "remove it if it is a note"),
+    ],
+)
+def test_doubtful_roots_are_pointed_out(read, rows, message):
+    with pytest.warns(GwlibWarning, match=message):
+        read("node,parent\n" + rows)
+
+
 def test_zero_for_no_parent(read):
     content = "id,parent_id\n1,0\n2,0.0\n3,1\n"
     with pytest.warns(GwlibWarning, match="no_parent='0'"):
@@ -196,11 +214,12 @@ def test_columns_by_name_in_a_given_encoding(read):
         (CLEAN + ",5,yes\n", {}, "row 7 has the parent '5' but no node id"),
         (CLEAN + "Smith, J,5,yes\n", {}, "row 7 has 4 cells"),
         (CLEAN + '6,5,"yes\n7,5,yes\n', {}, "row 7 opens a quotation mark"),
-        ("id,parent\n1,\n2,1\nTotal,2\n", {}, "row 4, 'Total', looks like a footer"),
+        ("id,parent\n1,\n2,1\nTotal,2\n", {}, r"'Total' \(row 4\) looks like a footer"),
         ("id,parent\n1,\n2,#REF!\n", {}, "row 3 has the spreadsheet error"),
         ("id,parent\n1,\n2,1.23457E+17\n", {}, "row 3.*lost digits"),
         ("tree,id,parent\nA,1,\n,2,1\n", {}, "row 3 names no tree"),
         ("b,a\nc,a\n", {}, "no node and parent columns were recognised"),
+        ("node\na\nb\n", {"name": "a.txt"}, "no node and parent columns were recognised"),
         ("offspring,count\n0,3\n", {}, "read_counts"),
         (HEADER, {}, "no nodes"),
         ("", {}, "empty"),

@@ -1,0 +1,132 @@
+"""Estimate the offspring distribution from a file."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from gwlib.cli.options import command_line_messages, numbers
+from gwlib.errors import InputError
+from gwlib.io import FORMATS
+
+_PLOT_FORMATS = (".png", ".svg", ".pdf")
+_READING = (
+    *("node_column", "parent_column", "tree_column", "observed_column"),
+    *("header", "no_parent", "format", "depth", "trees"),
+)
+
+
+def _column(text: str) -> str | bool:
+    return False if text.lower() == "none" else text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [--p P] [options]"
+    parser.epilog = "example: gwlib estimate cases.csv --p 0.2 --family negbin --plot fit.png"
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="a child and parent table (CSV, TSV, xlsx), paths, Newick, or a histogram of "
+        "complete counts; - for standard input",
+    )
+
+    add = parser.add_argument_group("how the data were collected").add_argument
+    add(
+        "--p",
+        type=numbers,
+        help="the probability that a node is observed, or one for each generation with commas "
+        "between (default: estimate it from the observed marks)",
+    )
+    add("--depth", type=int, metavar="L", help="the last generation followed; a root's is 0")
+    add("--trees", type=int, metavar="N", help="how many trees there were, unseen ones included")
+
+    add = parser.add_argument_group("the model").add_argument
+    add("--family", help="poisson, negbin, geometric, binomial or zipf (default: free-form)")
+    add(
+        "--method",
+        default="posterior",
+        help="posterior (the default), mle, or the paper's exact or approximate",
+    )
+    add("--max-offspring", type=int, metavar="W", help="the most children a node can have")
+    add("--min-offspring", type=int, metavar="J", default=0, help="the fewest (default: 0)")
+    add("--prior", type=numbers, metavar="A", help="a free-form fit's Dirichlet concentration")
+    add("--skip-roots", action="store_true", help="leave out index cases' own offspring")
+    add("--effective-size", type=int, metavar="N", default=400, help="of a posterior (400)")
+    add("--seed", type=int, default=0, help="the same seed gives the same fit (default: 0)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
+    add("--compare", action="store_true", help="also rank the families by AIC")
+    add("--hidden", action="store_true", help="also estimate how many nodes were never seen")
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--csv", type=Path, metavar="FILE", help="write the distribution and its intervals")
+    add("--plot", type=Path, metavar="FILE", help="draw the fit and its check: PNG, SVG or PDF")
+    add("--save", type=Path, metavar="FILE", help="write the fit for gwlib.load_fit")
+
+    add = parser.add_argument_group("reading the file, where it is not recognised").add_argument
+    add("--format", choices=[*FORMATS, "histogram"])
+    add("--node-column", metavar="COLUMN", help="a name, or a number from 1")
+    add("--parent-column", metavar="COLUMN", help="likewise")
+    add("--tree-column", type=_column, metavar="COLUMN", help="likewise, or none")
+    add("--observed-column", type=_column, metavar="COLUMN", help="likewise, or none")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the table has one")
+    add("--no-parent", metavar="VALUE", help="what stands for no parent, besides empty, NA, NULL")
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--encoding", metavar="NAME", help="such as cp1251 (default: Unicode, else cp1252)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    import gwlib
+    from gwlib.checks import probability, whole_number
+    from gwlib.io import report
+    from gwlib.io.text import warn
+    from gwlib.io.writing import check_outputs, replacing
+
+    with command_line_messages() as notes:
+        level = probability("--level", arguments.level, one_allowed=False)
+        check_outputs([arguments.csv, arguments.plot, arguments.save], arguments.file)
+        if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_FORMATS:
+            raise InputError(f"--plot needs a name that ends in one of {', '.join(_PLOT_FORMATS)}")
+        model = {
+            "max_offspring": arguments.max_offspring,
+            "min_offspring": arguments.min_offspring,
+            "skip_roots": arguments.skip_roots,
+            "rng": whole_number("--seed", arguments.seed),
+        }
+        sample = _read(arguments)
+        fit = gwlib.estimate(
+            sample,
+            arguments.method,
+            family=arguments.family,
+            prior=arguments.prior,
+            effective_size=arguments.effective_size,
+            **model,
+        )
+        check = gwlib.check_fit(fit, sample)
+        for note in check.warnings:
+            warn(note)
+        found = report.Report(sample, fit, check, level)
+        if arguments.compare:
+            found.comparison = gwlib.compare_families(sample, **model).to_dict("records")
+        if arguments.hidden:
+            found.hidden = report.hidden_population(sample, fit, level)
+        print(found.as_json(notes) if arguments.json else found.as_text())
+
+        if arguments.csv:
+            with replacing(arguments.csv) as file:
+                fit.to_frame(level).to_csv(file, index=False, lineterminator="\n")
+        if arguments.save:
+            fit.save(arguments.save)
+        if arguments.plot:
+            with replacing(arguments.plot) as file:
+                figure = fit.plot(level=level, check=check)
+                figure.savefig(file, format=arguments.plot.suffix[1:].lower(), dpi=200)
+
+
+def _read(arguments: argparse.Namespace) -> Any:
+    from gwlib.io.reading import read_data
+
+    options = {name: getattr(arguments, name) for name in _READING}
+    return read_data(
+        arguments.file, arguments.p, sheet=arguments.sheet, encoding=arguments.encoding, **options
+    )

@@ -1,0 +1,62 @@
+"""What the estimate and simulate commands share."""
+
+import argparse
+import io
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gwlib.errors import GwlibWarning, InputError
+
+# The library's messages name Python arguments. Quoted text comes first, so as to be left alone.
+_ARGUMENT = re.compile(
+    r"""(?<!\w)'[^']*'|"[^"]*"|\b(?P<long>(?:node|parent|tree|observed)_column|no_parent"""
+    r"|m(?:ax|in)_offspring|skip_roots|effective_size)\b(?P<value>=False|=)?"
+    r"|\b(?P<short>p|depth|trees|format|sheet|method|family)=|\bheader=True"
+)
+
+
+def numbers(text: str) -> float | list[float]:
+    """One number, or several with commas between them."""
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number like 0.2, or a list like 0,0.1,0.5"
+        ) from None
+    return values[0] if len(values) == 1 else values
+
+
+def with_flags(message: str) -> str:
+    def flag(found: re.Match[str]) -> str:
+        if found["long"]:
+            value = {"=False": " none", "=": " ", None: ""}[found["value"]]
+            return f"--{found['long'].replace('_', '-')}{value}"
+        if found["short"]:
+            return f"--{found['short']} "
+        return "--header" if found[0] == "header=True" else found[0]
+
+    return _ARGUMENT.sub(flag, message)
+
+
+@contextmanager
+def command_line_messages() -> Iterator[list[str]]:
+    """Word errors and warnings in flags. Warnings go to stderr, and into the list given back."""
+    notes: list[str] = []
+
+    def show(message: Warning | str, *_: object) -> None:
+        if (note := with_flags(str(message))) not in notes:
+            notes.append(note)
+            sys.stdout.flush()
+            print(f"gwlib: warning: {note}", file=sys.stderr)
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # users' ids, in an ASCII locale
+    with warnings.catch_warnings(action="always", category=GwlibWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            yield notes
+        except InputError as error:
+            raise InputError(with_flags(str(error))) from None

@@ -1,0 +1,38 @@
+"""The simulated outbreak that the manual and the notebook use when given no file."""
+
+import io
+
+import numpy as np
+
+from gwlib.checks import one_of, positive_number
+from gwlib.errors import InputError
+from gwlib.inference.families import UNBOUNDED_FAMILIES, family_shape
+from gwlib.io.writing import write_sample
+from gwlib.model.offspring import MAX_OFFSPRING
+from gwlib.model.simulation import observe, simulate
+
+MEAN, DISPERSION, TREES, P = 0.8, 0.3, 300, 0.3
+
+
+def family_theta(family: str, mean: float | None, dispersion: float | None) -> np.ndarray:
+    """An unbounded family's masses, as far as they can matter to a simulation."""
+    one_of("family", family, UNBOUNDED_FAMILIES)
+    parameters = [positive_number("mean", mean)]
+    if family == "negbin":
+        parameters.append(positive_number("dispersion", dispersion))
+    elif dispersion is not None:
+        raise InputError("only the negbin family has a dispersion")
+    shape = family_shape(family, 0, MAX_OFFSPRING, truncated=False)
+    theta = np.exp(shape.log_weights(np.log([parameters])))[0]
+    if not theta.sum() > 1 - 1e-8:
+        raise InputError(f"that family reaches past the limit of {MAX_OFFSPRING:,} children")
+    return theta[: max(2, int(np.flatnonzero(theta > 1e-16)[-1]) + 1)]
+
+
+def example_file(seed: int = 0) -> io.BytesIO:
+    """The table that ``gwlib simulate --example`` writes, as an open file."""
+    random = np.random.default_rng(seed)
+    outbreak = simulate(family_theta("negbin", MEAN, DISPERSION), None, random, trees=TREES)
+    write_sample(observe(outbreak, P, random), file := io.BytesIO(), "table")
+    file.seek(0)
+    return file

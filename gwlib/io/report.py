@@ -1,0 +1,91 @@
+"""Everything that ``gwlib estimate`` found, as text or as JSON."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from gwlib.fit import Fit, plain
+from gwlib.io.display import fit_facts, number, text_table, theta_rows, with_interval
+from gwlib.io.nodes import aligned
+from gwlib.model.sample import OffspringCounts, Sample
+from gwlib.predictive import THRESHOLD, FitCheck
+
+
+@dataclass
+class Report:
+    sample: Sample | OffspringCounts
+    fit: Fit
+    check: FitCheck
+    level: float
+    comparison: list[dict[str, Any]] | None = None
+    hidden: dict[str, float] | None = None
+
+    def as_text(self) -> str:
+        facts = fit_facts(self.fit, self.level)
+        if self.hidden:
+            interval = self.hidden["lower"], self.hidden["upper"]
+            facts["never seen"] = with_interval(self.hidden["median"], interval, self.level)
+        checks = {
+            name: (f"{value:.3f}" if value >= 0.001 else "<0.001")
+            + ("  does not fit" if value < THRESHOLD else "")
+            for name, value in self.check.p_values.items()
+        }
+        sections = {
+            "Read": aligned(self.sample.facts()),
+            "Fit": aligned(facts),
+            "Offspring distribution": text_table(theta_rows(self.fit, self.level)),
+            f"Check (a p-value below {THRESHOLD} counts against the model)": aligned(checks),
+        }
+        if self.comparison:
+            rows = [
+                [row["family"], number(row["mean"]), f"{row['aic']:.1f}", f"{row['delta_aic']:.1f}"]
+                for row in self.comparison
+            ]
+            heading = ["family", "mean", "AIC", "above best"]
+            sections["Families, best first"] = text_table([heading, *rows])
+        return "\n\n".join(
+            title + "".join(f"\n  {line}" for line in body.splitlines())
+            for title, body in sections.items()
+        )
+
+    def as_json(self, warnings: list[str]) -> str:
+        fit, level = self.fit, self.level
+        intervals = None
+        if fit.has_intervals:
+            intervals = {
+                "level": level,
+                "theta": fit.interval(level),
+                "mean": fit.mean_interval(level),
+                "parameters": fit.parameter_intervals(level),
+            }
+        document = {
+            "nodes": len(self.sample),
+            "trees": getattr(self.sample, "roots", None),
+            "read": self.sample.facts(),
+            "method": fit.method,
+            "family": fit.family,
+            "mean": fit.mean,
+            "parameters": fit.parameters,
+            "theta": fit.theta,
+            "intervals": intervals,
+            "log_likelihood": fit.log_likelihood,
+            "aic": fit.aic,
+            "check": {"passed": self.check.passed, "p_values": self.check.p_values},
+            "comparison": self.comparison,
+            "hidden": self.hidden,
+            "settings": fit.settings,
+            "diagnostics": fit.diagnostics,
+            "warnings": warnings,
+            "version": fit.version,
+        }
+        return json.dumps(_finite(plain(document)), indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    """Strict JSON has no infinity, so an interval's open end becomes null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,206 @@
+"""Does the fitted model expect a sample like the one it was given?
+
+A sample is itself a branching process: given that a node is in it, its number of sampled children
+has a law that depends only on its depth. So a replicate needs no trees, only a multinomial draw
+for the nodes of each generation, and costs the same however large the sample is.
+
+The data are used both to fit and to check, which makes the p-values cautious: a small one is
+evidence against the model, but a large one does not show that the model is right.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import betainc
+
+from gwlib.checks import Seed, generator
+from gwlib.errors import InputError
+from gwlib.fit import Fit
+from gwlib.inference.recursion import log_unseen
+from gwlib.inference.summary import log_miss_by_level, summarise
+from gwlib.model.sample import OffspringCounts, Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+THRESHOLD = 0.01
+_DRAWS, _REPLICATES = 40, 50  # of theta, and for each of them
+_GROUPS = 6  # generations 0 to 4, and all later ones together
+_ADVICE = {
+    "family sizes": "the spread of family sizes is not what it expects; try another family",
+    "largest family": "it does not expect so large a family; try a family with a longer tail",
+    "index cases": "index cases differ from their descendants; try skip_roots",
+    "generations": "the generations differ; if tracing stopped at one, give it with depth=...",
+    "observed ancestors": "the share of ancestors that were observed themselves is far from p",
+    "trees seen": "it does not expect this many of the trees to be seen; check trees and p",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FitCheck:
+    """What `check_fit` returns.
+
+    Attributes
+    ----------
+    p_values
+        For each question that the data can answer, the share of replicates that are at least as
+        far from the model as the sample is.
+    histogram
+        The columns of ``to_frame()``.
+    """
+
+    p_values: dict[str, float]
+    histogram: dict[str, list[Any]]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every p-value is at least 0.01."""
+        return not self.warnings
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What does not fit, and what to try."""
+        failed = [name for name, value in self.p_values.items() if value < THRESHOLD]
+        return tuple(f"the model does not fit: {_ADVICE[name]}" for name in failed)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Nodes by their children in the sample: seen, expected, and the replicates' 90% range."""
+        import pandas as pd
+
+        return pd.DataFrame(self.histogram)
+
+
+def check_fit(fit: Fit, sample: Sample | OffspringCounts, rng: Seed = None) -> FitCheck:
+    """Compare a sample with 2,000 replicates from the model that was fitted to it.
+
+    Parameters
+    ----------
+    fit, sample
+        A fit, and the data that it came from.
+    rng
+        A seed or a numpy Generator. By default, the fit's own seed.
+    """
+    summary = summarise(sample, fit.settings["skip_roots"])
+    if summary.depth != fit.summary.depth or not np.array_equal(summary.rows, fit.summary.rows):
+        raise InputError("the fit was made from other data; give the sample that it came from")
+    random = generator(fit.settings["seed"] if rng is None else rng)
+    steps = [0, 1, 2, *(2**power + 1 for power in range(1, summary.largest.bit_length()))]
+    edges = np.unique([min(step, max(summary.largest, 1)) for step in [*steps, summary.largest]])
+    generation, children, nodes = _nodes_by_generation(sample, fit.settings["skip_roots"])
+    group = np.minimum(generation, _GROUPS - 1)
+    seen = np.zeros((_GROUPS, edges.size), dtype=np.int64)
+    np.add.at(seen, (group, np.searchsorted(edges, children, side="right") - 1), nodes)
+    level = (generation - fit.settings["skip_roots"]) * (summary.depth is not None)
+
+    as_far: dict[str, list[np.ndarray]] = defaultdict(list)
+    histograms = []
+    for theta, p in _draws(fit, random):
+        log_miss = log_miss_by_level(p, summary.depth)
+        log_q = log_unseen(theta, log_miss, summary.depth is None)
+        laws = np.zeros(seen.shape)
+        np.add.at(laws, group, nodes[:, None] * _laws(theta, log_miss, log_q, level, edges))
+        laws[~seen.any(axis=1)] = 1  # any law will do for a group with no nodes
+        laws /= laws.sum(axis=1, keepdims=True)
+        replicates = random.multinomial(seen.sum(axis=1), laws, (_REPLICATES, _GROUPS))
+        histograms.append(replicates.sum(axis=1))
+        distances = dict(_distances(np.concatenate([seen[None], replicates]), laws))
+        for name, successes, trials, chance in _shares(fit, sample, p, log_q[0]):
+            counts = np.append(successes, random.binomial(trials, chance, _REPLICATES))
+            distances[name] = np.abs(counts - trials * chance)
+        for name, distance in distances.items():
+            as_far[name].append(distance[1:] >= distance[0] - 1e-9)
+
+    pooled = np.concatenate(histograms)
+    lower, upper = np.quantile(pooled, [0.05, 0.95], axis=0, method="nearest").tolist()
+    return FitCheck(
+        {name: float((1 + np.sum(far)) / (1 + np.size(far))) for name, far in as_far.items()},
+        {
+            "children": _labels(edges.tolist()),
+            "seen": seen.sum(axis=0).tolist(),
+            "expected": pooled.mean(axis=0).tolist(),
+            "lower": lower,
+            "upper": upper,
+        },
+    )
+
+
+def _labels(edges: list[int]) -> list[str]:
+    spans = pairwise(edges)
+    return [*(f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in spans), f"{edges[-1]}+"]
+
+
+def _nodes_by_generation(
+    sample: Sample | OffspringCounts, skip_roots: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """How many of the nodes that enter the fit have each generation and number of children."""
+    if isinstance(sample, OffspringCounts):
+        children = np.flatnonzero(sample.counts)
+        return np.zeros_like(children), children, sample.counts[children]
+    depth = sample.node_depth
+    fitted = (depth >= skip_roots) & (depth != sample.depth)
+    width = int(sample.offspring.max(initial=0)) + 1
+    kinds, nodes = np.unique((depth * width + sample.offspring)[fitted], return_counts=True)
+    return kinds // width, kinds % width, nodes
+
+
+def _draws(fit: Fit, random: np.random.Generator) -> Iterator[tuple[np.ndarray, Any]]:
+    p = fit.parameters.get("p", fit.summary.p)
+    for _ in range(_DRAWS):
+        if fit.draws is None:
+            yield fit.theta, p
+        else:
+            i = random.integers(len(fit.draws))
+            yield fit.draws[i], fit.parameter_draws["p"][i] if "p" in fit.parameters else p
+
+
+def _laws(
+    theta: np.ndarray, log_miss: np.ndarray, log_q: np.ndarray, level: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """For a sampled node at each ``level``, the chance that its sampled children fill each bin."""
+    # q settles as it rises through a deep tree, so rounding leaves few distinct values.
+    below, which = np.unique(log_q[level + 1].astype(np.float32), return_inverse=True)
+    spare = np.arange(theta.size) - edges[1:, None]
+    at_least = np.zeros((below.size, edges.size + 1))
+    at_least[:, 0] = 1
+    for row, kept in zip(at_least, -np.expm1(below.astype(float)), strict=True):
+        tails = betainc(edges[1:, None], np.maximum(spare, 0) + 1, kept)
+        row[1:-1] = np.where(spare >= 0, tails, 0) @ theta
+    laws = np.maximum(-np.diff(at_least), 0)[which]
+    laws[:, 0] *= -np.expm1(log_miss[level])  # with no sampled child, it was itself observed
+    return laws / laws.sum(axis=1, keepdims=True)
+
+
+def _distances(counts: np.ndarray, laws: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """How far each of ``counts`` (data set, group, bin) is from the model, in several senses."""
+    sizes = counts[0].sum(axis=1)
+    yield "family sizes", np.sum((np.sqrt(counts.sum(axis=1)) - np.sqrt(sizes @ laws)) ** 2, axis=1)
+    yield "largest family", np.minimum(counts[:, :, -1].sum(axis=1), 1)
+    # Scoring by bin, not by children, keeps one very large family from deciding alone.
+    scores = np.arange(laws.shape[1])
+    mean = laws @ scores
+    variance = sizes * (laws @ scores**2 - mean**2)
+    squares = (counts @ scores - sizes * mean) ** 2 / np.maximum(variance, 1e-9)
+    if sizes[0] and sizes[1:].any():
+        yield "index cases", squares[:, 0]
+    if sizes[1:].any():
+        yield "generations", squares[:, 1:].sum(axis=1)
+
+
+def _shares(
+    fit: Fit, sample: Sample | OffspringCounts, p: Any, log_q: float
+) -> Iterator[tuple[str, int, int, float]]:
+    """Binomial counts that test the design itself: (name, successes, trials, chance)."""
+    summary = fit.summary
+    children, nodes = summary.rows[:, 1], summary.rows[:, 2]
+    ancestors = int(nodes[children > 0].sum())
+    if ancestors and summary.observed is not None and summary.p is not None:
+        by_row = p[summary.rows[:, 0]] if isinstance(p, np.ndarray) else p
+        chance = float(np.sum(by_row * nodes * (children > 0))) / ancestors
+        observed = summary.observed - (summary.nodes - ancestors)
+        yield "observed ancestors", observed, ancestors, min(chance, 1.0)
+    if isinstance(sample, Sample) and (sample.trees or 0) > 1 and not summary.conditioned_trees:
+        yield "trees seen", sample.roots, sample.roots + summary.unseen_trees, -np.expm1(log_q)
