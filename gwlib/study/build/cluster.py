@@ -61,7 +61,7 @@ def _local_cluster(workers: int) -> LocalCluster:
     )
     # Dask serves status pages even with its dashboard off.
     for node in (cluster.scheduler, *cluster.workers.values()):
-        cluster.loop.add_callback(node.http_server.stop)
+        node.loop.add_callback(node.http_server.stop)
     return cluster
 
 

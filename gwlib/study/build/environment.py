@@ -20,7 +20,8 @@ KEEP_UNUSED_SECONDS = 14 * 24 * 3600
 
 @cache
 def library_source() -> Files:
-    return read_folder(PACKAGE, skip=(SHIPPED,))
+    """What notebooks can import: all of gwlib but the code that renders the site."""
+    return read_folder(PACKAGE, skip=(SHIPPED, "study/site"))
 
 
 @cache

@@ -12,10 +12,11 @@ def read_folder(folder: Path, skip: tuple[str, ...] = ()) -> Files:
     """Every file in a folder, except hidden ones, editors' backups and the subfolders to skip."""
     files = {}
     for path in sorted(folder.rglob("*")):
-        parts = path.relative_to(folder).parts
+        name = path.relative_to(folder).as_posix()
+        parts = name.split("/")
         is_litter = any(p.startswith(".") or p.endswith("~") or p == "__pycache__" for p in parts)
-        if path.is_file() and not is_litter and parts[0] not in skip:
-            files["/".join(parts)] = path.read_bytes()
+        if path.is_file() and not is_litter and not name.startswith(tuple(f"{s}/" for s in skip)):
+            files[name] = path.read_bytes()
     return files
 
 

@@ -1,12 +1,15 @@
 """A Jupyter kernel that gives the same results anywhere and does not outlive its purpose."""
 
+import asyncio
 import os
 import sys
 from collections.abc import Callable
+from importlib.util import cache_from_source
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
+import jupyter_client
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
@@ -39,6 +42,10 @@ def kernel_manager(
         "TMPDIR": str(scratch),
     }
     environment.pop("MPLBACKEND", None)
+    if sys.dont_write_bytecode and not Path(cache_from_source(jupyter_client.__file__)).exists():
+        # Every kernel would compile pandas and SciPy afresh. Keep the bytecode in our own folder.
+        environment["PYTHONDONTWRITEBYTECODE"] = ""
+        environment["PYTHONPYCACHEPREFIX"] = str(library / "bytecode")
     socket = scratch / "ipc"
 
     class Manager(AsyncKernelManager):
@@ -55,12 +62,17 @@ def kernel_manager(
                 options["extra_arguments"] = [*options["extra_arguments"], DIE_WITH_PARENT]
             options.update(cwd=str(work), env=environment, stdout=DEVNULL, stderr=DEVNULL)
             await super().start_kernel(**options)
+            self._watcher = asyncio.create_task(self._kill_once_abandoned())
 
-        async def is_alive(self) -> bool:  # type: ignore[override]
-            # papermill asks this every second while a cell runs.
-            if self.provisioner and is_abandoned():
+        async def _kill_once_abandoned(self) -> None:
+            while not is_abandoned():
+                await asyncio.sleep(0.1)
+            if self.provisioner:
                 await self.provisioner.kill()
-                await self.provisioner.wait()
-            return await super().is_alive()
+
+        async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
+            self._watcher.cancel()
+            await asyncio.wait([self._watcher])
+            await super().cleanup_resources(restart)
 
     return Manager

@@ -1,7 +1,7 @@
 """Filling a run folder, from the cache where possible and from Dask otherwise.
 
 A run folder has ``notebooks/NAME/`` and ``grid/LABEL/``, each with an executed notebook and what
-it wrote; ``results/``, their tables joined by name; and ``grid.yml``.
+it wrote; ``results/``, their tables joined by name; and ``grid.yml``, which ``results/`` has too.
 """
 
 import sys
@@ -65,7 +65,7 @@ def fill_run_folder(
                 cache.put(job.key, archive)
                 finish(job, archive, cached=False)
     write_folder(run, grid_file)
-    write_folder(run / "results", join_results(run, plan.jobs))
+    write_folder(run / "results", join_results(run, plan.jobs) | grid_file)
     return {job.name: timings[job.name] for job in plan.jobs}
 
 
