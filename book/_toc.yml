@@ -1,34 +1,34 @@
 format: jb-book
 root: index
 parts:
-#  - caption: The paper, reproduced
-#    chapters:
-#      - file: notebooks/model
-#      - file: notebooks/enumeration
-#      - file: notebooks/kernel
-#      - file: notebooks/experiments
-#      - file: notebooks/results
-#      - file: notebooks/diagnostics
-#      - file: notebooks/sensitivity
-#      - file: claims
-#      - file: differences
-#  - caption: Beyond the paper
-#    chapters:
+  - caption: The paper, reproduced
+    chapters:
+      - file: notebooks/model
+      - file: notebooks/enumeration
+      - file: notebooks/kernel
+      - file: notebooks/experiments
+      - file: notebooks/results
+      - file: notebooks/diagnostics
+      - file: notebooks/sensitivity
+      - file: claims
+      - file: differences
+  - caption: Beyond the paper
+    chapters:
 #      - file: notebooks/recursion
-#      - file: notebooks/comparison
+      - file: notebooks/comparison
 #      - file: notebooks/posterior
 #      - file: notebooks/explore
 #      - file: notebooks/scaling
 #      - file: notebooks/information
-#  - caption: Your own data
-#    chapters:
-#      - file: manual/install
+  - caption: Your own data
+    chapters:
+      - file: manual/install
 #      - file: notebooks/your_data
   - caption: Reference
     chapters:
-#      - file: manual/rerun
+      - file: manual/rerun
       - file: manual/publish
       - file: reference
-#      - file: manual/performance
+      - file: manual/performance
       - file: provenance
       - file: cite

@@ -12,7 +12,8 @@ from tiny_book import ESTIMATE, GRID, write_notebook
 
 from gwlib.study.build import environment
 from gwlib.study.build.run import join_results
-from gwlib.study.build.sources import PACKAGE
+from gwlib.study.build.sources import OWN_SOURCES, PACKAGE
+from gwlib.study.grid import GRID_KEYS, PROBLEM_KEYS, parse_grid
 
 CELLS = {"grid/theta1-p0.1", "grid/theta1-p0.5"}
 EVERY_JOB = CELLS | {"notebooks/chapter", "notebooks/summary"}
@@ -161,3 +162,10 @@ def test_bad_input_is_refused_before_anything_is_written(book, capsys, spoil, me
     assert book.build() == 2
     assert message in capsys.readouterr().err
     assert not book.out.exists()
+
+
+def test_the_manual_has_a_valid_grid_and_lists_every_key():
+    page = (OWN_SOURCES / "book/manual/rerun.md").read_text("utf-8")
+    example = page.split("```yaml")[1].split("```")[0]
+    assert len(parse_grid(example).cells()) == 4
+    assert all(f"| `{key}` |" in page for key in GRID_KEYS + PROBLEM_KEYS)

@@ -1,0 +1,42 @@
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from installing import build_wheel, install, run
+
+from gwlib.errors import InputError
+
+
+@pytest.fixture(scope="session")
+def quick_book(tmp_path_factory):
+    """The output folder of one real ``gwlib book --quick``, shared by all test processes.
+
+    It is built from a wheel in a clean environment, under a path with spaces. To use a build that
+    you have already, set GWLIB_TEST_BOOK to its folder.
+    """
+    if existing := os.environ.get("GWLIB_TEST_BOOK"):
+        return Path(existing).resolve()
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder = shared / "a reader's folder"
+    with FileLock(shared / "quick-book.lock"):
+        if not folder.exists():
+            folder.mkdir()
+            _build_from_wheel(folder)
+    assert (folder / "_build/html/index.html").exists(), "the quick book failed in an earlier test"
+    return folder / "_build"
+
+
+def _build_from_wheel(folder):
+    from gwlib.study.site import find_chromium
+
+    wheel = build_wheel(folder / "dist")
+    gwlib = install(f"gwlib[book] @ {wheel.as_uri()}", folder / "my env", "--compile-bytecode")
+    options = ["--quick"]
+    with suppress(InputError):
+        find_chromium()
+        options.append("--pdf")
+    run(gwlib, "book", *options, cwd=folder)
