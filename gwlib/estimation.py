@@ -183,11 +183,11 @@ def _by_the_paper(
     if method == "exact":
         from gwlib.paper.exact import estimate_exact
 
-        theta, diagnostics = estimate_exact(sample, most, random)
+        theta, diagnostics, _ = estimate_exact(sample, most, random)
     else:
         from gwlib.paper.approximate import estimate_approximate
 
-        theta, diagnostics = estimate_approximate(sample, most, random)
+        theta, diagnostics, _ = estimate_approximate(sample, most, random)
     return {
         "theta": theta,
         "mean": mean_offspring(theta),

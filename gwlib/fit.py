@@ -101,15 +101,15 @@ class Fit:
         if self.method != "posterior":
             return self._profiled("of_mean", level)
         if self.free_form_draws is not None:
-            return _equal_tails(self.free_form_draws @ np.arange(self.theta.size), level)
+            return equal_tails(self.free_form_draws @ np.arange(self.theta.size), level)
         points = self._likelihood.coordinates(self.parameter_draws)
-        return _equal_tails(self._likelihood.mean(points), level)
+        return equal_tails(self._likelihood.mean(points), level)
 
     def parameter_intervals(self, level: float = 0.9) -> dict[str, tuple[float, float]]:
         """The interval for each of ``parameters``. An end that the data leave open is infinite."""
         if self.method != "posterior":
             return dict(self._profiled("of_parameters", level))
-        return {name: _equal_tails(draws, level) for name, draws in self.parameter_draws.items()}
+        return {name: equal_tails(draws, level) for name, draws in self.parameter_draws.items()}
 
     def to_frame(self, level: float = 0.9) -> "pd.DataFrame":
         """A table of offspring, estimate, lower and upper. Ends are NaN without intervals."""
@@ -185,7 +185,7 @@ def _tails(level: float) -> list[float]:
     return [(1 - level) / 2, (1 + level) / 2]
 
 
-def _equal_tails(draws: np.ndarray, level: float) -> tuple[float, float]:
+def equal_tails(draws: np.ndarray, level: float) -> tuple[float, float]:
     low, high = np.quantile(draws, _tails(level))
     return float(low), float(high)
 

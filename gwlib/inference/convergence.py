@@ -11,10 +11,10 @@ def effective_size_and_r_hat(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     total = length * halves.shape[1]
     columns = halves.reshape(total, -1).T
     # Rejected moves make ties, which share their average rank.
-    ranks = [
-        (np.searchsorted(ordered, column) + np.searchsorted(ordered, column, "right") + 1) / 2
-        for column, ordered in zip(columns, np.sort(columns), strict=True)
-    ]
+    ranks = []
+    for column in columns:
+        _, place, ties = np.unique(column, return_inverse=True, return_counts=True)
+        ranks.append((np.cumsum(ties) - (ties - 1) / 2)[place])
     scores = ndtri((np.transpose(ranks) - 0.375) / (total + 0.25)).reshape(halves.shape)
 
     spectrum = np.fft.rfft(scores - scores.mean(axis=0), 2 * length, axis=0)

@@ -90,7 +90,7 @@ class WithUnknownP(Prior):
 def times(matrices: np.ndarray, component: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """Each row of ``vectors``, multiplied by its component's matrix."""
     if vectors.size * vectors.shape[1] <= 100_000:
-        return (matrices[component] @ vectors[:, :, None])[:, :, 0]
+        return (matrices.take(component, axis=0) @ vectors[:, :, None])[:, :, 0]
     products = np.empty_like(vectors)  # too large to copy a matrix for every row
     for index in np.unique(component):
         products[component == index] = vectors[component == index] @ matrices[index].T
