@@ -34,7 +34,7 @@ def simulate(theta: ArrayLike, depth: int | None, rng: Seed = None, *, trees: in
     random = generator(rng)
 
     # Generation sizes come first, so that a population past the limit costs no memory.
-    histograms = []
+    histograms: list[np.ndarray] = []
     while generation and len(histograms) < last:
         histograms.append(random.multinomial(generation, masses))
         generation = int(children @ histograms[-1])

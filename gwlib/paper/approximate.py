@@ -18,6 +18,8 @@ from gwlib.paper.scope import as_problem, as_theta0
 from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
 from gwlib.paper.terms import Terms, group
 
+FEW_TREES = 10
+
 
 def importance_terms(draws: np.ndarray, theta0: np.ndarray) -> Terms:
     return group(-xlogy(draws, theta0).sum(axis=1), draws)
@@ -34,7 +36,7 @@ def estimate_from_chain(
 ) -> PaperEstimate:
     trace = chain.run_to(schedule.steps)
     draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning]
-    theta, diagnostics = maximise(importance_terms(draws, chain.theta0), rng, search)
+    theta, diagnostics, _ = maximise(importance_terms(draws, chain.theta0), rng, search)
     diagnostics |= schedule._asdict()
     diagnostics |= {
         "draws": len(draws),
@@ -42,7 +44,25 @@ def estimate_from_chain(
         "effective_size": effective_size(draws, chain.theta0, theta),
         "mean_tree_size": float(1 + draws.mean(axis=0) @ np.arange(theta.size)),
     }
-    return PaperEstimate(theta, diagnostics)
+    return PaperEstimate(theta, diagnostics, _warnings(schedule, diagnostics["effective_size"]))
+
+
+def _warnings(schedule: Schedule, weights_worth: float) -> tuple[str, ...]:
+    notes = []
+    if schedule.status == "capped":
+        notes.append(
+            f"Raftery-Lewis asked for {schedule.requested:,} steps, but the chain stopped at "
+            f"{schedule.steps:,}; raise max_steps"
+        )
+    if schedule.status == "undecided":
+        notes.append("the chain's likelihood hardly varied, so its length could not be judged")
+    if weights_worth < FEW_TREES:
+        notes.append(
+            f"the importance weights have an effective size of {weights_worth:.1f}, so the "
+            f"estimate "
+            'rests on very few trees; the methods "mle" and "posterior" use the exact likelihood'
+        )
+    return tuple(notes)
 
 
 def estimate_approximate(

@@ -12,7 +12,7 @@ from numba import njit
 from gwlib.paper.plan import Plan
 
 # These functions allocate nothing. Without reference counting a step is several times faster.
-compiled = njit(cache=True, _nrt=False, error_model="numpy")
+compiled = njit(cache=True, _nrt=False, error_model="numpy")  # type: ignore[call-overload]
 
 
 class Pool(NamedTuple):

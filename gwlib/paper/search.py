@@ -15,12 +15,17 @@ BLOCK_ENTRIES = 2**17
 
 @dataclass(frozen=True)
 class Search:
-    """The defaults are the paper's, except ``box``: it draws starts from all of R^(W-1)."""
+    """The defaults are the paper's, except for two things that it leaves open.
+
+    It draws starts from all of R^(W-1), and we from a ``box``. It reports estimates of zero,
+    which a softmax never reaches: with ``snap_to_zero``, entries under the tolerance become zero.
+    """
 
     starts: int = 10_000
     box: float = 10.0
     max_iterations: int = 100
     tolerance: float = 1e-8
+    snap_to_zero: bool = True
 
     def __post_init__(self) -> None:
         whole_number("starts", self.starts, 1, 1_000_000)
@@ -35,6 +40,7 @@ PAPER_SEARCH = Search()
 class PaperEstimate(NamedTuple):
     theta: np.ndarray
     diagnostics: dict[str, Any]
+    warnings: tuple[str, ...] = ()
 
 
 def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
@@ -81,4 +87,7 @@ def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEst
             negated, alpha, jac=True, method="BFGS", callback=stop_when_flat, options=limits
         ).x
     theta = np.concatenate([[0.0], np.exp(log_softmax(alpha))])
+    snapped = np.where(theta < search.tolerance, 0.0, theta)
+    if search.snap_to_zero and terms.log_sum(snapped) > -np.inf:
+        theta = snapped / snapped.sum()
     return PaperEstimate(theta, {"terms": len(terms.counts), "iterations": len(values) - 1})

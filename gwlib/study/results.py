@@ -146,7 +146,7 @@ def load_results(results_dir: str) -> Results:
                 f"{folder} has no {filename}"
             )
     # A problem may be called "NA", and p must read back as the very float that was written.
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    options = {"keep_default_na": False, "na_values": [""], "converters": {"p": float}}
     tables = {
         name: pd.read_csv(folder / f"{name}.csv", dtype={"distribution": str}, **options)
         for name in TABLES

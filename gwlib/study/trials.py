@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,14 @@ CHAIN_COLUMNS = [
 # Other readings of the paper's search, by the suffix they add to a method's name.
 SEARCHES = {
     "": PAPER_SEARCH,
+    "_unrounded": replace(PAPER_SEARCH, snap_to_zero=False),
     "_no_iterations": replace(PAPER_SEARCH, max_iterations=0),
     "_five_iterations": replace(PAPER_SEARCH, max_iterations=5),
     "_narrow_box": replace(PAPER_SEARCH, box=3.0),
     "_narrow_box_no_iterations": replace(PAPER_SEARCH, box=3.0, max_iterations=0),
 }
+
+_prior_mean = cache(prior_mean)
 
 Outcome = tuple[str, np.ndarray, dict[str, Any] | None]
 
@@ -56,14 +60,14 @@ def _outcomes(experiment: Experiment, dataset: Dataset) -> Iterator[Outcome]:
         chain = Chain(sample, theta0, "balanced", rng("chain"))
         schedule = run_until_enough(chain, experiment.max_steps)
         for suffix, search in searches.items():
-            theta, diagnostics = estimate_from_chain(chain, schedule, rng("starts"), search)
+            theta, diagnostics, _ = estimate_from_chain(chain, schedule, rng("starts"), search)
             yield f"approximate{suffix}", theta, None if suffix else diagnostics
         if experiment.variants:
             longer = schedule._replace(steps=2 * schedule.steps)
-            yield "approximate_longer", *estimate_from_chain(chain, longer, rng("starts"))
+            yield "approximate_longer", *estimate_from_chain(chain, longer, rng("starts"))[:2]
             chain = Chain(sample, theta0, "printed", rng("chain"))
             schedule = run_until_enough(chain, experiment.max_steps)
-            yield "approximate_printed", *estimate_from_chain(chain, schedule, rng("starts"))
+            yield "approximate_printed", *estimate_from_chain(chain, schedule, rng("starts"))[:2]
         yield "theta0", theta0, None
     for method in ("mle", "posterior"):
         if method in experiment.methods:
@@ -75,7 +79,7 @@ def _outcomes(experiment: Experiment, dataset: Dataset) -> Iterator[Outcome]:
                 )
             yield method, fit.theta, None
     if "posterior" in experiment.methods:
-        yield "prior", prior_mean(width, fewest), None
+        yield "prior", _prior_mean(width, fewest), None
     for levels in (1, 2, 3):
         yield f"top{levels}", empirical(sample, width, levels), None
     yield "uniform", uniform(width) if fewest else np.full(width + 1, 1 / (width + 1)), None

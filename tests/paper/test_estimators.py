@@ -9,7 +9,7 @@ from gwlib.paper.approximate import effective_size, estimate_approximate, import
 from gwlib.paper.baselines import empirical, theta0_from_sample
 from gwlib.paper.exact import estimate_exact, exact_terms, log_likelihood_by_enumeration
 from gwlib.paper.metrics import discount, kl_divergence
-from gwlib.paper.search import best_start
+from gwlib.paper.search import Search, best_start
 
 THETA = paper_distributions()["theta1"]
 SAMPLE = gwlib.observe(gwlib.simulate(THETA, 3, rng=1), 0.5, rng=1)
@@ -49,6 +49,15 @@ def test_exact_recovers_the_histogram_of_a_whole_tree():
     tree = gwlib.Tree([-1, 0, 0, 0, 1, 2, 2, 3, 3], depth=2)
     estimate = estimate_exact(gwlib.observe(tree, 1.0, rng=0), 3, rng=0)
     np.testing.assert_allclose(estimate.theta, [0, 0.25, 0.5, 0.25], atol=1e-4)
+
+
+def test_entries_below_the_tolerance_become_zero_unless_the_sample_needs_them():
+    pair = gwlib.Sample([-1, 0, 0], [1, 1, 1], 1.0, 1)
+    raw = estimate_exact(pair, 3, rng=0, search=Search(box=30, snap_to_zero=False)).theta
+    assert 0 < raw[1] < 1e-8
+    assert estimate_exact(pair, 3, rng=0, search=Search(box=30)).theta.tolist() == [0, 0, 1, 0]
+    wild = Search(starts=1, box=300, max_iterations=0)
+    assert all(estimate_exact(pair, 3, seed, wild).theta[2] > 0 for seed in range(10))
 
 
 def test_importance_sampling_estimates_the_likelihood_ratio():

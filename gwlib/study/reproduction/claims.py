@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gwlib.model.offspring import mean_offspring
+from gwlib.study.experiment import Experiment
 from gwlib.study.reproduction import printed
 from gwlib.study.reproduction.divergence import LABELS
 from gwlib.study.reproduction.errors import BASELINES
@@ -19,6 +20,15 @@ def _gains(results: Results, name: str, p: float) -> pd.Series:
     """For each parameter, the best baseline's median error over Approximate's."""
     best = pd.concat([results.errors(name, m, p).median() for m in BASELINES], axis=1).min(axis=1)
     return best / results.errors(name, "approximate", p).median()
+
+
+def _expected_share(experiment: Experiment, p: float) -> float:
+    """The mean size of a sample over the mean size of its tree."""
+    unseen = [1 - p]  # that nobody at or under a node is observed, from the leaves up
+    for _ in range(experiment.depth):
+        unseen.append((1 - p) * float(np.polyval(experiment.theta[::-1], unseen[-1])))
+    nodes = mean_offspring(experiment.theta) ** np.arange(experiment.depth, -1, -1)
+    return float(1 - nodes @ unseen / nodes.sum())
 
 
 def _listed(values: Iterable[float]) -> str:
@@ -199,7 +209,10 @@ def fourteen_percent(results: Results) -> Judgement:
         name: results.cell(name, 0.05)[["sample_nodes", "tree_nodes"]].sum() for name in MEDIUM
     }
     shares = {name: total["sample_nodes"] / total["tree_nodes"] for name, total in totals.items()}
-    ours = " and ".join(f"{share:.1%} on {name}" for name, share in shares.items())
+    ours = " and ".join(
+        f"{share:.1%} on {name} (expected: {_expected_share(results.middle(name), 0.05):.1%})"
+        for name, share in shares.items()
+    )
     return ours, by_share(abs(s - printed.SHARE_SAMPLED) <= 0.015 for s in shares.values())
 
 

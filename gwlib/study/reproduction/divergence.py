@@ -69,8 +69,8 @@ def intervals_figure(results: Results, table: pd.DataFrame) -> Figure:
         panel.hlines(y, rows["lower"], rows["upper"], color=style.PALETTE[0])
         panel.plot(rows["median_kl"], y, "o", color=style.PALETTE[0], label="this build")
         if table["paper"].notna().any():
-            look = {"color": style.PALETTE[1], "markerfacecolor": "none", "markeredgewidth": 1.5}
-            panel.plot(rows["paper"], y, "D", label="the paper's value", **look)
+            colour = style.PALETTE[1]
+            panel.plot(rows["paper"], y, "D", c=colour, mfc="none", label="the paper's value")
         panel.set(xscale="log", xlabel="median KL, nats", ylim=(len(methods) - 0.5, -0.5))
         panel.set_yticks(range(len(methods)), [LABELS[method] for method in methods])
         panel.grid()

@@ -5,7 +5,6 @@ MAPPINGS = 3
 MEAN_OFFSPRING = {"theta1": 2.1, "theta2": 3.15, "theta3": 3.15}
 MEAN_NODES: dict[str, float] = {"theta1": 17, "theta2": 454, "theta3": 454}
 SHARE_SAMPLED = 0.14
-DATASETS = 900
 LARGEST_TREE = 2_000
 CHAIN_STEPS = {"small": 50_000, "medium": 500_000}
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gwlib import style
-from gwlib.paper.metrics import EPSILON, kl_divergence
+from gwlib.paper.metrics import EPSILON
 from gwlib.study.markup import text
 from gwlib.study.reproduction.divergence import LABELS, in_words
 from gwlib.study.reproduction.panels import panels_for
@@ -17,6 +17,7 @@ SEARCH_LABELS = {
     "_no_iterations": "box of 10, best start alone",
     "_five_iterations": "box of 10, up to 5 iterations",
     "": "box of 10, up to 100 iterations (Table 2)",
+    "_unrounded": "the same, with nothing rounded to zero",
 }
 STOPPING_RULES = {
     f"{method}{suffix}": f"{LABELS[method]}: {label}"
@@ -67,17 +68,12 @@ def boundary_table(results: Results) -> pd.DataFrame:
 
 
 def epsilon_curves(results: Results) -> pd.DataFrame:
-    """Median KL when every entry under epsilon is taken for a zero and discounted."""
-    rows = []
-    for name, method in _pairs(results, ("exact", "approximate", "mle")):
-        truth, thetas = results.middle(name).theta, results.thetas(name, method).to_numpy()
-        for epsilon in 10.0 ** np.arange(-12, -2):
-            zeroed = np.where(thetas < epsilon, 0, thetas)
-            literal = results.kl(name, method, epsilon=epsilon).median()
-            rounded = np.median([kl_divergence(truth, theta, epsilon) for theta in zeroed])
-            rows.append((name, method, epsilon, literal, rounded))
-    columns = ["distribution", "method", "epsilon", "exact_zeros", "entries_under_epsilon"]
-    return pd.DataFrame(rows, columns=columns)
+    rows = [
+        (name, method, epsilon, results.kl(name, method, epsilon=epsilon).median())
+        for name, method in _pairs(results, ("exact", "approximate", "mle"))
+        for epsilon in 10.0 ** np.arange(-12, -2)
+    ]
+    return pd.DataFrame(rows, columns=["distribution", "method", "epsilon", "median_kl"])
 
 
 def epsilon_figure(results: Results, curves: pd.DataFrame) -> Figure:
@@ -86,8 +82,7 @@ def epsilon_figure(results: Results, curves: pd.DataFrame) -> Figure:
     for (name, method), curve in curves.groupby(["distribution", "method"], sort=False):
         number = list(LABELS).index(method)
         look = {"data": curve, "color": style.PALETTE[number], "marker": "os^D"[number], "ms": 3.5}
-        (lines[LABELS[method]],) = panels[name].plot("epsilon", "entries_under_epsilon", **look)
-        panels[name].plot("epsilon", "exact_zeros", ls=":", mfc="none", **look)
+        (lines[LABELS[method]],) = panels[name].plot("epsilon", "median_kl", **look)
     for panel in panels.values():
         panel.axvline(EPSILON, color=style.MUTED, lw=0.8)
         panel.set(xscale="log", xlabel=r"$\epsilon$", ylim=(0, None))
