@@ -17,13 +17,18 @@ parts:
 #      - file: notebooks/recursion
       - file: notebooks/comparison
 #      - file: notebooks/posterior
-#      - file: notebooks/explore
+      - file: notebooks/explore
 #      - file: notebooks/scaling
 #      - file: notebooks/information
   - caption: Your own data
     chapters:
       - file: manual/install
-#      - file: notebooks/your_data
+      - file: notebooks/your_data
+      - file: manual/estimate
+      - file: manual/files
+      - file: manual/assumptions
+      - file: notebooks/ebola
+      - file: manual/outbreaks
   - caption: Reference
     chapters:
       - file: manual/rerun

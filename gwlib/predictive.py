@@ -9,13 +9,14 @@ evidence against the model, but a large one does not show that the model is righ
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, gammainc
 
 from gwlib.checks import Seed, generator
 from gwlib.errors import InputError
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 THRESHOLD = 0.01
-_DRAWS, _REPLICATES = 40, 50  # of theta, and for each of them
+_REPLICATES, _DRAWS = 2000, 40  # shared among so many of a posterior's draws
 _GROUPS = 6  # generations 0 to 4, and all later ones together
 _ADVICE = {
     "family sizes": "the spread of family sizes is not what it expects; try another family",
@@ -98,18 +99,23 @@ def check_fit(fit: Fit, sample: Sample | OffspringCounts, rng: Seed = None) -> F
 
     as_far: dict[str, list[np.ndarray]] = defaultdict(list)
     histograms = []
-    for theta, p in _draws(fit, random):
+    draws = _draws(fit, random)
+    each = _REPLICATES // len(draws)
+    for theta, parameters in draws:
+        p: Any = parameters.get("p", summary.p)
         log_miss = log_miss_by_level(p, summary.depth)
         log_q = log_unseen(theta, log_miss, summary.depth is None)
         laws = np.zeros(seen.shape)
-        np.add.at(laws, group, nodes[:, None] * _laws(theta, log_miss, log_q, level, edges))
+        if nodes.size:
+            tails = partial(_tails, fit, theta, parameters, edges[1:])
+            np.add.at(laws, group, nodes[:, None] * _laws(tails, log_miss, log_q, level))
         laws[~seen.any(axis=1)] = 1  # any law will do for a group with no nodes
         laws /= laws.sum(axis=1, keepdims=True)
-        replicates = random.multinomial(seen.sum(axis=1), laws, (_REPLICATES, _GROUPS))
+        replicates = random.multinomial(seen.sum(axis=1), laws, (each, _GROUPS))
         histograms.append(replicates.sum(axis=1))
         distances = dict(_distances(np.concatenate([seen[None], replicates]), laws))
         for name, successes, trials, chance in _shares(fit, sample, p, log_q[0]):
-            counts = np.append(successes, random.binomial(trials, chance, _REPLICATES))
+            counts = np.append(successes, random.binomial(trials, chance, each))
             distances[name] = np.abs(counts - trials * chance)
         for name, distance in distances.items():
             as_far[name].append(distance[1:] >= distance[0] - 1e-9)
@@ -147,29 +153,38 @@ def _nodes_by_generation(
     return kinds // width, kinds % width, nodes
 
 
-def _draws(fit: Fit, random: np.random.Generator) -> Iterator[tuple[np.ndarray, Any]]:
-    p = fit.parameters.get("p", fit.summary.p)
-    for _ in range(_DRAWS):
-        if fit.draws is None:
-            yield fit.theta, p
-        else:
-            i = random.integers(len(fit.draws))
-            yield fit.draws[i], fit.parameter_draws["p"][i] if "p" in fit.parameters else p
+def _draws(fit: Fit, random: np.random.Generator) -> list[tuple[np.ndarray, dict[str, float]]]:
+    if fit.draws is None:
+        return [(fit.theta, fit.parameters)]
+    return [
+        (fit.draws[i], {name: draws[i] for name, draws in fit.parameter_draws.items()})
+        for i in random.integers(len(fit.draws), size=_DRAWS)
+    ]
+
+
+def _tails(
+    fit: Fit, theta: np.ndarray, parameters: dict[str, float], least: np.ndarray, kept: float
+) -> np.ndarray:
+    """The chances of keeping at least so many children, if each is kept with that chance."""
+    if fit.settings["max_offspring"] is None:
+        # theta stops short of an untruncated family's tail, but thinning only scales its mean.
+        mean = kept * parameters["rate" if fit.family == "poisson" else "mean"]
+        if fit.family == "poisson":
+            return gammainc(least, mean)
+        dispersion = parameters.get("dispersion", 1.0)
+        return betainc(least, dispersion, mean / (mean + dispersion))
+    spare = np.arange(theta.size) - least[:, None]
+    return np.where(spare >= 0, betainc(least[:, None], np.maximum(spare, 0) + 1, kept), 0) @ theta
 
 
 def _laws(
-    theta: np.ndarray, log_miss: np.ndarray, log_q: np.ndarray, level: np.ndarray, edges: np.ndarray
+    tails: Callable[[float], np.ndarray], log_miss: np.ndarray, log_q: np.ndarray, level: np.ndarray
 ) -> np.ndarray:
     """For a sampled node at each ``level``, the chance that its sampled children fill each bin."""
     # q settles as it rises through a deep tree, so rounding leaves few distinct values.
     below, which = np.unique(log_q[level + 1].astype(np.float32), return_inverse=True)
-    spare = np.arange(theta.size) - edges[1:, None]
-    at_least = np.zeros((below.size, edges.size + 1))
-    at_least[:, 0] = 1
-    for row, kept in zip(at_least, -np.expm1(below.astype(float)), strict=True):
-        tails = betainc(edges[1:, None], np.maximum(spare, 0) + 1, kept)
-        row[1:-1] = np.where(spare >= 0, tails, 0) @ theta
-    laws = np.maximum(-np.diff(at_least), 0)[which]
+    at_least = np.array([tails(kept) for kept in -np.expm1(below.astype(float))])
+    laws = np.maximum(-np.diff(at_least, prepend=1, append=0), 0)[which]
     laws[:, 0] *= -np.expm1(log_miss[level])  # with no sampled child, it was itself observed
     return laws / laws.sum(axis=1, keepdims=True)
 

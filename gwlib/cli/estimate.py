@@ -94,6 +94,8 @@ def run(arguments: argparse.Namespace) -> None:
             "rng": whole_number("--seed", arguments.seed),
         }
         sample = _read(arguments)
+        if arguments.hidden and (arguments.skip_roots or not isinstance(sample, gwlib.Sample)):
+            raise InputError("--hidden needs whole trees: not a histogram, and no --skip-roots")
         fit = gwlib.estimate(
             sample,
             arguments.method,
@@ -109,8 +111,8 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.compare:
             found.comparison = gwlib.compare_families(sample, **model).to_dict("records")
         if arguments.hidden:
-            found.hidden = report.hidden_population(sample, fit, level)
-        print(found.as_json(notes) if arguments.json else found.as_text())
+            found.hidden = gwlib.hidden_population(sample, fit, rng=arguments.seed)
+        summary = found.as_json(notes) if arguments.json else found.as_text()
 
         if arguments.csv:
             with replacing(arguments.csv) as file:
@@ -121,6 +123,7 @@ def run(arguments: argparse.Namespace) -> None:
             with replacing(arguments.plot) as file:
                 figure = fit.plot(level=level, check=check)
                 figure.savefig(file, format=arguments.plot.suffix[1:].lower(), dpi=200)
+        print(summary)  # last, so that a closed pipe cannot cost the files
 
 
 def _read(arguments: argparse.Namespace) -> Any:

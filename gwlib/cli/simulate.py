@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     from gwlib.model.simulation import observe, simulate
 
     with command_line_messages():
-        out = arguments.out
+        out = None if str(arguments.out) == "-" else arguments.out
         check_outputs([out])
         if not arguments.family and (arguments.mean, arguments.dispersion) != (None, None):
             raise InputError("--mean and --dispersion go with --family")

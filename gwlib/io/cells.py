@@ -36,8 +36,13 @@ class Cells:
         index: defaultdict[str, int] = defaultdict(count().__next__)
         index[""]
         matrix = _coded_rows(table, layout, index)
-        tidied = [index[tidy(label)] for label in list(index)]
-        matrix = np.array(tidied, dtype=np.int32)[matrix]
+        self._text = "\0".join(index)  # one search of this saves a pass over millions of labels
+        if not self._text.isascii() or re.search(r"\s", self._text):
+            tidied = np.arange(len(index), dtype=np.int32)
+            for code, label in enumerate(list(index)):
+                if (clean := tidy(label)) != label:
+                    tidied[code] = index[clean]
+            matrix = tidied[matrix]
         self.labels = list(index)
         self.code = index.get
         self.codes = dict(zip(layout.columns, matrix.T, strict=True))
@@ -74,6 +79,8 @@ class Cells:
 
     def merge_numbers(self) -> None:
         """Make 7.0 the same id as 7, unless both have rows of their own."""
+        if not any(mark in self._text for mark in ".,+ \xa0\u202f"):
+            return
         spellings: dict[str, list[int]] = {}
         is_id, listed = self.where("node", "parent"), self.where("node")
         for code, label in enumerate(self.labels):

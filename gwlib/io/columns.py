@@ -6,14 +6,10 @@ from dataclasses import dataclass
 from gwlib.errors import InputError
 from gwlib.io import names
 from gwlib.io.nodes import MARKS
-from gwlib.io.rows import HEADER_ROWS, Table
+from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
 from gwlib.io.text import quoted, warn
 
 Column = str | int | None  # a name, a number from 1, or None to recognise it; False for none
-
-
-class NoColumnsError(InputError):
-    """The table has no header that was recognised."""
 
 
 @dataclass

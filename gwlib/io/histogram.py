@@ -7,8 +7,8 @@ import numpy as np
 from gwlib.errors import InputError
 from gwlib.io import names
 from gwlib.io.cells import Cells
-from gwlib.io.columns import Layout, NoColumnsError
-from gwlib.io.rows import HEADER_ROWS, Table
+from gwlib.io.columns import Layout
+from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
 from gwlib.io.text import quoted
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.model.sample import OffspringCounts

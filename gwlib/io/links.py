@@ -1,6 +1,5 @@
 """Turn a table of children and parents into nodes."""
 
-
 import numpy as np
 
 from gwlib.errors import InputError

@@ -21,7 +21,7 @@ def looks_like_paths(content: bytes) -> bool:
     separator = _separator(lines)
     if separator in _ARROWS:
         text = "".join(lines)
-        return separator in text and not re.search(r"[\t;,]", text)
+        return separator in text and not re.search(r"[\t;,]| \d+/\d+/\d", text)  # or dates
     paths = list(map(_splitter(separator), lines))
     parents: dict[str, str] = {}
     return (

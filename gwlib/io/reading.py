@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from gwlib.checks import one_of
 from gwlib.errors import InputError
 from gwlib.io import FORMATS
-from gwlib.io.columns import Column, NoColumnsError, find_layout
+from gwlib.io.columns import Column, find_layout
 from gwlib.io.graphs import read_graph
 from gwlib.io.histogram import histogram_layout, read_histogram
 from gwlib.io.links import read_links
 from gwlib.io.newick import looks_like_newick, read_newick
 from gwlib.io.nodes import Nodes, ReadSample
 from gwlib.io.paths import looks_like_paths, read_paths
+from gwlib.io.rows import NoColumnsError
 from gwlib.io.source import Source
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.model.sample import OffspringCounts, Sample, as_sampling_probability
@@ -160,7 +161,8 @@ def _read_nodes(
         raise InputError(f"format={chosen} needs a text file")
     if chosen == "paths":
         return read_paths(source.text)
-    if chosen == "newick" or (chosen is None and source.text[:99].lstrip()[:1] == b"("):
+    opens_a_tree = chosen is None and source.text[:99].lstrip().startswith(b"(")
+    if chosen == "newick" or (opens_a_tree and looks_like_newick(source.text)):
         return read_newick(source.text)
     try:
         table, layout = source.table(lambda table: find_layout(table, columns, header))

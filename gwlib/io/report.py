@@ -3,13 +3,16 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gwlib.fit import Fit, plain
 from gwlib.io.display import fit_facts, number, text_table, theta_rows, with_interval
 from gwlib.io.nodes import aligned
 from gwlib.model.sample import OffspringCounts, Sample
 from gwlib.predictive import THRESHOLD, FitCheck
+
+if TYPE_CHECKING:
+    from gwlib.inference.hidden import HiddenPopulation
 
 
 @dataclass
@@ -19,13 +22,15 @@ class Report:
     check: FitCheck
     level: float
     comparison: list[dict[str, Any]] | None = None
-    hidden: dict[str, float] | None = None
+    hidden: "HiddenPopulation | None" = None
 
     def as_text(self) -> str:
         facts = fit_facts(self.fit, self.level)
         if self.hidden:
-            interval = self.hidden["lower"], self.hidden["upper"]
-            facts["never seen"] = with_interval(self.hidden["median"], interval, self.level)
+            interval = self.hidden.interval(self.level)
+            facts["never seen"] = with_interval(self.hidden.mean, interval, self.level)
+            if self.fit.method != "posterior":
+                facts["never seen"] += ", if the fit is exactly right"
         checks = {
             name: (f"{value:.3f}" if value >= 0.001 else "<0.001")
             + ("  does not fit" if value < THRESHOLD else "")
@@ -50,7 +55,7 @@ class Report:
         )
 
     def as_json(self, warnings: list[str]) -> str:
-        fit, level = self.fit, self.level
+        fit, level, hidden = self.fit, self.level, self.hidden
         intervals = None
         if fit.has_intervals:
             intervals = {
@@ -73,7 +78,7 @@ class Report:
             "aic": fit.aic,
             "check": {"passed": self.check.passed, "p_values": self.check.p_values},
             "comparison": self.comparison,
-            "hidden": self.hidden,
+            "hidden": hidden and {"mean": hidden.mean, "interval": hidden.interval(level)},
             "settings": fit.settings,
             "diagnostics": fit.diagnostics,
             "warnings": warnings,

@@ -17,6 +17,10 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 _END = "\0"  # never in decoded text
 
 
+class NoColumnsError(InputError):
+    """The text is not a table with recognised columns, though it may be in another format."""
+
+
 class Table:
     """Rows that can be read once, with the first of them at hand for recognising columns.
 
@@ -85,7 +89,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
             yield row
     except csv.Error:
         pass
-    raise InputError(
+    raise NoColumnsError(
         f"row {number + 1} opens a quotation mark that is never closed, or has a cell of more "
         f"than {csv.field_size_limit():,} characters; close the quotation or shorten the cell"
     )

@@ -7,8 +7,8 @@ from typing import Any
 
 from gwlib.errors import InputError
 from gwlib.io import format_of
-from gwlib.io.columns import Layout, NoColumnsError
-from gwlib.io.rows import Table, frame_table, text_table
+from gwlib.io.columns import Layout
+from gwlib.io.rows import NoColumnsError, Table, frame_table, text_table
 from gwlib.io.text import decode, quoted, read_bytes
 from gwlib.io.workbook import sheet_tables
 

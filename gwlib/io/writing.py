@@ -23,6 +23,8 @@ def check_outputs(outputs: Iterable[Path | None], source: Path | None = None) ->
             raise InputError(f"{quoted(path)} is the input; write to another file")
         if path.resolve() in taken:
             raise InputError(f"{quoted(path)} was given for two outputs; name each its own file")
+        if str(path) == "-":
+            raise InputError("this output cannot go to standard output; name a file")
         if path.is_dir():
             raise InputError(f"{quoted(path)} is a folder; name a file in it")
         if not path.parent.is_dir():

@@ -38,6 +38,16 @@ def test_version_1_still_loads():
     assert 10 * np.log(0.5 / ends) - 20 * (0.5 - ends) == pytest.approx([1.9207] * 2, abs=2e-3)
 
 
+def test_a_version_1_posterior_still_loads():
+    """Frozen too. It keeps only 20 draws, to stay small."""
+    path = FROZEN.with_name("posterior_version_1.json")
+    fit, stored = gwlib.load_fit(path), json.loads(path.read_text())["fit"]
+    assert np.array_equal(
+        fit.interval(0.5), np.quantile(stored["free_form_draws"], [0.25, 0.75], 0)
+    )
+    assert fit.parameter_intervals()["p"][0] < fit.parameters["p"] < 1
+
+
 def test_numbers_that_json_lacks(tmp_path):
     replace(gwlib.load_fit(FROZEN), log_likelihood=-np.inf).save(path := tmp_path / "fit.json")
     json.loads(path.read_text(), parse_constant=pytest.fail)

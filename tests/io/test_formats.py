@@ -11,7 +11,6 @@ import pytest
 
 import gwlib
 from gwlib import GwlibWarning, InputError
-from gwlib.io import format_of
 from gwlib.io.writing import write_sample
 
 pytestmark = pytest.mark.filterwarnings("error::gwlib.GwlibWarning")
@@ -141,12 +140,12 @@ def test_refusals(read, content, name, message):
         read(content, name)
 
 
-@pytest.mark.parametrize("name", ["a.nwk", "a.paths", "a.csv"])
-def test_a_chain_100000_deep(read, name):
+@pytest.mark.parametrize("format", ["newick", "paths", "table"])
+def test_a_chain_100000_deep(read, format):
     depth = 100_000
     chain = gwlib.Sample(np.arange(-1, depth), np.arange(depth + 1) == depth, 0.5)
-    write_sample(chain, file := io.BytesIO(), format_of(name))
-    assert np.array_equal(read(file.getvalue(), name).parent, chain.parent)
+    write_sample(chain, file := io.BytesIO(), format)
+    assert np.array_equal(read(file.getvalue(), "a.txt").parent, chain.parent)
 
 
 def test_graphs(shape):

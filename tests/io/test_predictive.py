@@ -25,10 +25,15 @@ def checked(sample, family="negbin", **options):
 
 @pytest.mark.parametrize("depth, p", [(None, 0.2), (3, 0.2), (3, [0.5, 0, 0.1, 0.4]), (None, 1)])
 @pytest.mark.parametrize("skip_roots", [False, True])
-def test_expected_counts_match_whole_simulated_trees(depth, p, skip_roots):
+@pytest.mark.parametrize("most", [None, NEGBIN.size - 1])
+def test_expected_counts_match_whole_simulated_trees(depth, p, skip_roots, most):
     sample = sampled(1, depth=depth, p=p, trees=50_000)
-    fit = gwlib.estimate(sample, "mle", family="negbin", skip_roots=skip_roots, rng=0)
-    table = gwlib.check_fit(replace(fit, theta=NEGBIN), sample).to_frame()
+    fit = gwlib.estimate(
+        sample, "mle", family="negbin", skip_roots=skip_roots, max_offspring=most, rng=0
+    )
+    table = gwlib.check_fit(
+        replace(fit, theta=NEGBIN, parameters={"mean": 0.8, "dispersion": 0.3}), sample
+    ).to_frame()
     assert table.seen.sum() == fit.summary.histogram().sum()
     assert np.all(np.abs(table.seen - table.expected) <= 4 * np.sqrt(table.expected) + 1)
 
@@ -43,6 +48,11 @@ def test_a_family_that_is_too_narrow():
     check = checked(sampled(0), "poisson")
     assert not check.passed
     assert max(check.p_values["family sizes"], check.p_values["largest family"]) < THRESHOLD
+
+
+def test_families_larger_than_theta_lists():
+    sample = sampled(0, family_theta("negbin", 300, 0.2), depth=1, p=0.1, trees=200)
+    assert checked(sample).passed
 
 
 def test_index_cases_that_differ():

@@ -220,6 +220,7 @@ def test_columns_by_name_in_a_given_encoding(read):
         ("tree,id,parent\nA,1,\n,2,1\n", {}, "row 3 names no tree"),
         ("b,a\nc,a\n", {}, "no node and parent columns were recognised"),
         ("node\na\nb\n", {"name": "a.txt"}, "no node and parent columns were recognised"),
+        ("2 1 3/5/2020\n3 1 4/5/2020\n", {"name": "a.txt"}, "no node and parent columns"),
         ("offspring,count\n0,3\n", {}, "read_counts"),
         (HEADER, {}, "no nodes"),
         ("", {}, "empty"),
