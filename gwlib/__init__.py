@@ -22,7 +22,7 @@ _EXPORTS = {
     "count_trees": "paper.counting",
     "raftery_lewis": "paper.raftery",
     "run_chain": "paper.chain",
-    "compare_families": "estimation",
+    "compare_families": "comparison",
     "draw_population": "inference.hidden",
     "estimate": "estimation",
     "fisher_information": "inference.information",

@@ -1,9 +1,8 @@
 """One way in to every estimator."""
 
 import warnings
-from collections.abc import Sequence
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +11,17 @@ from gwlib.checks import Seed, generator, one_of, whole_number
 from gwlib.errors import GwlibWarning, InputError
 from gwlib.fit import Fit, plain
 from gwlib.inference import support
-from gwlib.inference.families import FAMILIES, UNBOUNDED_FAMILIES
-from gwlib.inference.fitting import by_maximum, by_posterior
-from gwlib.inference.likelihood import log_likelihood_of
-from gwlib.inference.summary import Summary, summarise
-from gwlib.model.offspring import mean_offspring
+from gwlib.inference.families import FAMILIES
+from gwlib.inference.fitting import by_maximum, by_posterior, by_the_paper
+from gwlib.inference.summary import summarise
 from gwlib.model.sample import OffspringCounts, Sample
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 METHODS = ("posterior", "mle", "exact", "approximate")
+SEARCH_OPTIONS = {"starts": 10_000, "box": 10.0}
+PAPER_OPTIONS: dict[str, dict[str, Any]] = {
+    "exact": SEARCH_OPTIONS,
+    "approximate": SEARCH_OPTIONS | {"theta0": None, "kernel": "balanced", "max_steps": None},
+}
 
 
 def estimate(
@@ -35,6 +34,11 @@ def estimate(
     prior: ArrayLike | None = None,
     skip_roots: bool = False,
     effective_size: int = 400,
+    starts: int | None = None,
+    box: float | None = None,
+    theta0: ArrayLike | None = None,
+    kernel: str | None = None,
+    max_steps: int | None = None,
     rng: Seed = None,
 ) -> Fit:
     """Estimate the offspring distribution.
@@ -64,6 +68,13 @@ def estimate(
         each conditioned on having been seen.
     effective_size
         The effective sample size that a posterior is to reach in every quantity.
+    starts, box
+        For the paper's methods: the search begins at the best of ``starts`` points (10,000) whose
+        softmax parameters are uniform between ``-box`` and ``box`` (10).
+    theta0, kernel, max_steps
+        For "approximate": the distribution that the chain draws under (by default a binomial
+        fitted to the sample's top generations), "balanced" (the default) or "printed", and the
+        cap on the chain's length (by default the paper's).
     rng
         A seed or a numpy Generator. The fit records a seed that repeats it.
 
@@ -77,6 +88,9 @@ def estimate(
         one_of("family", family, FAMILIES)
     if prior is not None and (method != "posterior" or family is not None):
         raise InputError("prior applies only to method='posterior' with no family")
+    options = _paper_options(
+        method, starts=starts, box=box, theta0=theta0, kernel=kernel, max_steps=max_steps
+    )
     least = whole_number("min_offspring", min_offspring, 0, support.MAX_FREE_FORM - 1)
     size = whole_number("effective_size", effective_size, 1, 1_000_000)
     seed = _seed(rng)
@@ -84,7 +98,7 @@ def estimate(
     busiest = support.busiest_node(sample, skip_roots)
     most = support.choose_maximum(summary, family, least, max_offspring, busiest)
 
-    if method in ("exact", "approximate"):
+    if method in PAPER_OPTIONS:
         if not isinstance(sample, Sample) or family or skip_roots or least > 1:
             raise InputError(
                 f"method={method!r} takes a Sample, with no family, no skip_roots and "
@@ -92,7 +106,7 @@ def estimate(
             )
         if most is None or max_offspring is None:
             raise InputError(f"method={method!r} needs max_offspring")
-        found = _by_the_paper(sample, summary, method, most, random)
+        found = by_the_paper(sample, summary, method, most, random, **options)
     else:
         support.check_possible(summary, least, most or 1)
         if summary.p is None:
@@ -123,52 +137,11 @@ def estimate(
         "p": getattr(sample, "p", 1.0),
         "depth": getattr(sample, "depth", None),
         "trees": getattr(sample, "trees", None),
+        **options,
     }
     return Fit(
         method, family, settings=plain(settings), warnings=tuple(notes), summary=summary, **found
     )
-
-
-def compare_families(
-    sample: Sample | OffspringCounts,
-    families: Sequence[str] | None = None,
-    *,
-    max_offspring: int | None = None,
-    min_offspring: int = 0,
-    skip_roots: bool = False,
-    rng: Seed = None,
-) -> "pd.DataFrame":
-    """Fit several families by maximum likelihood, and rank them by Akaike's criterion.
-
-    Parameters
-    ----------
-    families
-        Those to compare. By default all five, or without ``max_offspring`` the three that do not
-        need it.
-    sample, max_offspring, min_offspring, skip_roots, rng
-        As for `estimate`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each family, best first, with columns family, parameters, mean, log_likelihood,
-        aic, delta_aic (the excess over the best) and warnings.
-    """
-    import pandas as pd
-
-    if families is None:
-        families = UNBOUNDED_FAMILIES if max_offspring is None else FAMILIES
-    if isinstance(families, str) or not len(families):
-        raise InputError(f"families must be a list of names from {', '.join(FAMILIES)}")
-    options: dict[str, Any] = {"max_offspring": max_offspring, "min_offspring": min_offspring}
-    options |= {"skip_roots": skip_roots, "rng": generator(rng)}
-    with warnings.catch_warnings(action="ignore", category=GwlibWarning):
-        fits = [estimate(sample, "mle", family=family, **options) for family in families]
-    columns = ("family", "parameters", "mean", "log_likelihood", "aic")
-    table = pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in columns})
-    table["delta_aic"] = table["aic"] - table["aic"].min()
-    table["warnings"] = ["; ".join(fit.warnings) for fit in fits]
-    return table.sort_values("aic", kind="stable", ignore_index=True)
 
 
 def _seed(rng: Seed) -> int:
@@ -177,23 +150,11 @@ def _seed(rng: Seed) -> int:
     return int(rng) if isinstance(rng, Integral) else int(random.integers(2**53))
 
 
-def _by_the_paper(
-    sample: Sample, summary: Summary, method: str, most: int, random: np.random.Generator
-) -> dict[str, Any]:
-    if method == "exact":
-        from gwlib.paper.exact import estimate_exact
-
-        theta, diagnostics, _ = estimate_exact(sample, most, random)
-    else:
-        from gwlib.paper.approximate import estimate_approximate
-
-        theta, diagnostics, _ = estimate_approximate(sample, most, random)
-    return {
-        "theta": theta,
-        "mean": mean_offspring(theta),
-        "parameters": {},
-        "log_likelihood": log_likelihood_of(summary, theta),
-        "aic": None,
-        "diagnostics": plain(diagnostics),
-        "warnings": [],
-    }
+def _paper_options(method: str, **given: Any) -> dict[str, Any]:
+    """The method's own options with their defaults. Another method's are refused."""
+    defaults = PAPER_OPTIONS.get(method, {})
+    given = {name: value for name, value in given.items() if value is not None}
+    if stray := [name for name in given if name not in defaults]:
+        owners = " or ".join(repr(key) for key, names in PAPER_OPTIONS.items() if stray[0] in names)
+        raise InputError(f"{stray[0]} applies only to method={owners}")
+    return defaults | given

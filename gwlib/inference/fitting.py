@@ -13,6 +13,8 @@ from gwlib.inference.posterior import sample_posterior
 from gwlib.inference.priors import prior_for
 from gwlib.inference.shapes import LogRatios, Shape, SquareRoots
 from gwlib.inference.summary import Summary
+from gwlib.model.offspring import mean_offspring
+from gwlib.model.sample import Sample
 
 LONGEST_LISTING = 1000
 
@@ -72,6 +74,34 @@ def by_posterior(
         "warnings": warnings,
         "free_form_draws": draws if family is None else None,
         "parameter_draws": named,
+    }
+
+
+def by_the_paper(
+    sample: Sample,
+    summary: Summary,
+    method: str,
+    most: int,
+    random: np.random.Generator,
+    starts: int,
+    box: float,
+    **chain: Any,
+) -> dict[str, Any]:
+    # Imported late, so that the other methods start without them.
+    from gwlib.paper.approximate import estimate_approximate
+    from gwlib.paper.exact import estimate_exact
+    from gwlib.paper.search import Search
+
+    estimator: Any = estimate_exact if method == "exact" else estimate_approximate
+    found = estimator(sample, most, random, search=Search(starts, box), **chain)
+    return {
+        "theta": found.theta,
+        "mean": mean_offspring(found.theta),
+        "parameters": {},
+        "log_likelihood": log_likelihood_of(summary, found.theta),
+        "aic": None,
+        "diagnostics": found.diagnostics,
+        "warnings": found.warnings,
     }
 
 

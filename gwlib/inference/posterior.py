@@ -11,6 +11,7 @@ from gwlib.inference.sampler import CHAINS, Sampler
 
 FIRST_ITERATIONS = 64
 MAX_DRAWS_PER_EFFECTIVE = 25
+POOR_EFFICIENCY = 0.2  # effective draws per draw
 MAX_R_HAT = 1.05
 # Below this largest gap between the prior's and the posterior's distribution functions, a
 # quantity has barely moved. Halving a normal's spread opens a gap of 0.16.
@@ -38,7 +39,9 @@ def sample_posterior(
         size, r_hat = float(sizes.min()), float(r_hats.max())
         if (size >= effective_size and r_hat <= MAX_R_HAT) or len(points) >= most:
             break
-        more = int(len(points) * np.clip(1.15 * effective_size / size - 1, 0.25, 2))
+        if size < POOR_EFFICIENCY * len(flat):
+            sampler.lengthen()
+        more = int(len(points) * np.clip(1.15 * effective_size / size - 1, 0.25, 1))
         points = np.concatenate([points, sampler.run(min(more, most - len(points)))])
 
     shift, subject = _shift_from_prior(likelihood, prior.draw(2000, random), flat)

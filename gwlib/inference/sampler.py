@@ -18,6 +18,7 @@ CHAINS = 16
 WARM_UP = 20  # iterations in each of its two stages
 TARGET_ACCEPTANCE = 0.8
 TRAJECTORY = 3.0  # on average, about four tenths of a standard normal's period
+LONG_TRAJECTORY = 12.0
 MAX_LEAPS = 128
 
 
@@ -34,7 +35,7 @@ class State(NamedTuple):
 class Sampler:
     def __init__(self, likelihood: Likelihood, prior: Prior, random: np.random.Generator) -> None:
         self.likelihood, self.prior, self.random = likelihood, prior, random
-        self.step = likelihood.size**-0.25
+        self.step, self.trajectory = likelihood.size**-0.25, TRAJECTORY
         self.acceptances: list[float] = []
         # Begin under the last component, the widest, which lets the data speak.
         if (likeliest := self._adopt(at_mode(likelihood, prior, -1))) != prior.components - 1:
@@ -52,6 +53,11 @@ class Sampler:
             self.acceptances.append(self._advance())
             points.append(self.state.point)
         return np.array(points)
+
+    def lengthen(self) -> None:
+        """Take longer, finer trajectories, to follow a ridge that bends away from the normal."""
+        if self.trajectory < LONG_TRAJECTORY:
+            self.step, self.trajectory = 0.85 * self.step, 2 * self.trajectory
 
     def _adopt(self, normal: Approximation) -> int:
         """Work in these coordinates from now on. Returns the component that seems likeliest."""
@@ -90,7 +96,7 @@ class Sampler:
         step = (self.step * self.pace[state.component] * random.uniform(0.4, 1.3, CHAINS))[:, None]
         initial = random.standard_normal(state.z.shape)
         momentum = initial - step / 2 * state.gradient
-        for _ in range(min(int(TRAJECTORY / self.step + random.random()), MAX_LEAPS)):
+        for _ in range(min(int(self.trajectory / self.step + random.random()), MAX_LEAPS)):
             momentum += step * state.gradient
             state = self._at(state.component, state.z + step * momentum)
         momentum += step / 2 * state.gradient

@@ -6,6 +6,8 @@ import pytest
 import gwlib
 from gwlib import Fit, GwlibWarning, InputError, OffspringCounts, Sample, estimate
 from gwlib.inference.thinning import expected_histogram
+from gwlib.paper.approximate import estimate_approximate
+from gwlib.paper.search import Search
 
 THETA = np.array([0.2, 0.2, 0.3, 0.3])
 SAMPLE = gwlib.observe(gwlib.simulate(THETA, 4, rng=0, trees=20), 0.4, rng=1)
@@ -36,6 +38,16 @@ def test_the_papers_methods(method):
     assert best.log_likelihood - 0.1 < fit.log_likelihood <= best.log_likelihood + 1e-9
     with pytest.raises(InputError, match="no intervals"):
         fit.interval()
+
+
+def test_the_papers_options_reach_its_methods_and_are_recorded():
+    options = {"theta0": [0, 0.5, 0.25, 0.25], "kernel": "printed", "max_steps": 4000}
+    with pytest.warns(GwlibWarning):
+        fit = estimate(SMALL, "approximate", max_offspring=3, starts=50, rng=0, **options)
+    direct = estimate_approximate(SMALL, 3, 0, search=Search(starts=50), **options)
+    assert fit.theta.tolist() == direct.theta.tolist() and fit.warnings == direct.warnings
+    assert fit.settings.items() >= (options | {"starts": 50, "box": 10.0}).items()
+    json.dumps(fit.to_dict())
 
 
 def test_the_shape_alone_gives_the_same_estimate():
@@ -85,6 +97,8 @@ def test_the_expected_histogram_of_sampled_children(depth, theta):
         (SMALL, {"prior": 1, "method": "mle"}, "prior applies only"),
         (SMALL, {"rng": -1}, "rng must be"),
         (SMALL, {"effective_size": 0}, "effective_size must be"),
+        (SMALL, {"starts": 10}, "starts applies only to method='exact' or 'approximate'"),
+        (SMALL, {"method": "exact", "kernel": "printed"}, "only to method='approximate'"),
         (SMALL, {"method": "exact"}, "needs max_offspring"),
         (SMALL, {"method": "exact", "family": "poisson"}, "no family"),
         (Sample([-1, 0], p=0.5), {"min_offspring": 1}, "impossible"),
