@@ -59,6 +59,8 @@ sphinx:
     html_sidebars:
       "**": [navbar-logo.html, search-button-field.html, sbt-sidebar-nav.html, elsewhere.html]
     html_theme_options:
+      logo:
+        text: gwlib
       navbar_persistent: []
       use_download_button: false
       use_fullscreen_button: false

@@ -21,7 +21,7 @@ UNRENDERED = r"""() => {
     (formula) => !formula.querySelector("mjx-container") ||
       formula.querySelector("mjx-merror, mjx-mtext[style*='red']"));
   const prose = document.querySelector("article").cloneNode(true);
-  prose.querySelectorAll("pre, code, script, style, .math").forEach((part) => part.remove());
+  prose.querySelectorAll("pre, code, script, style, .sig, .math").forEach((part) => part.remove());
   const leftovers = prose.textContent.match(/.{0,30}(\$|\\[a-zA-Z(]{2,}|\*\*|:::).{0,30}/g) ?? [];
   return [...failed.map((formula) => formula.textContent), ...leftovers];
 }"""
@@ -37,7 +37,9 @@ def sideways_scroll(tab):
 
 
 def serious_violations(tab):
-    found = Axe().run(tab, options={"resultTypes": ["violations"]}).response["violations"]
+    # Preloading would have axe fetch imported style sheets itself, from the wrong folder.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(tab, options=options).response["violations"]
     return [
         (violation["id"], node["html"][:200], node["failureSummary"])
         for violation in found

@@ -90,15 +90,12 @@ def test_reference_documents_every_public_name_and_command(html, pages):
 
 
 def test_pdf_holds_every_chapter_with_its_mathematics_and_figures(html, pages):
-    def poppler(tool, *rest):
-        return subprocess.check_output([tool, html / "gwlib.pdf", *rest], text=True)
-
-    words = poppler("pdftotext", "-")
+    words = subprocess.check_output(["pdftotext", html / "gwlib.pdf", "-"], encoding="utf-8")
     for link in pages[html / "index.html"].select(".bd-sidenav a"):
         assert link.text.strip() in " ".join(words.split())
     assert all("Reduced grid" in sheet for sheet in words.split("\f")[:-1])
     assert re.findall(r"\\(?:theta|frac|sum|\(|\[)", words) == []
-    assert "MathJax_Math" in poppler("pdffonts") or "MJXTEX" in poppler("pdffonts")
+    assert {"θ", "∑", "∏"} <= set(words)
     # A picture that fails to load is printed as its alternative text.
     for image in pages[html / "notebooks/results.html"].select(".only-light img"):
         assert image["alt"][:60] not in " ".join(words.split())

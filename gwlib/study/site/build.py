@@ -157,6 +157,8 @@ def _render(stage: Path) -> Path:
     command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "-n", "--keep-going", "-q"]
     done = subprocess.run(command, cwd=stage, capture_output=True, text=True, errors="replace")
     if done.returncode:
+        # The stage's paths and line numbers are not the source's, so they would mislead.
         report = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).replace(f"{stage.resolve()}/", "")
+        report = re.sub(r"(\.md|\.ipynb):\d+", r"\1", report)
         raise InputError(f"Jupyter Book could not build the site:\n{report.strip()}")
     return stage / "_build" / "html"

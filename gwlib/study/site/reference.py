@@ -1,7 +1,6 @@
 """The reference page, read from the library and the command's own parser."""
 
 import argparse
-import inspect
 
 import gwlib
 from gwlib.cli import build_parser
@@ -12,10 +11,9 @@ def api_reference() -> str:
     """Autodoc directives for everything in ``gwlib.__all__``, functions first."""
     sections = []
     for name in sorted(gwlib.__all__, key=lambda name: (name[0].isupper(), name)):
-        value = getattr(gwlib, name)
-        if not inspect.isclass(value):
+        if name[0].islower():
             directive = f".. autofunction:: gwlib.{name}"
-        elif issubclass(value, BaseException):
+        elif name.endswith(("Error", "Warning")):
             directive = f".. autoexception:: gwlib.{name}"
         else:
             directive = f".. autoclass:: gwlib.{name}\n   :members:\n   :inherited-members: tuple"
