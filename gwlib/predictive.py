@@ -35,7 +35,7 @@ _ADVICE = {
     "family sizes": "the spread of family sizes is not what it expects; try another family",
     "largest family": "it does not expect so large a family; try a family with a longer tail",
     "index cases": "index cases differ from their descendants; try skip_roots",
-    "generations": "the generations differ; if tracing stopped at one, give it with depth=...",
+    "generations": "the generations differ; if tracing stopped at generation L, give depth=L",
     "observed ancestors": "the share of ancestors that were observed themselves is far from p",
     "trees seen": "it does not expect this many of the trees to be seen; check trees and p",
 }

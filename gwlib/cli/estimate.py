@@ -9,6 +9,7 @@ from gwlib.errors import InputError
 from gwlib.io import FORMATS
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
+_WIDEST_DEFAULT = 30  # past this a free-form fit is slow, and its tail is mostly prior
 _READING = (
     *("node_column", "parent_column", "tree_column", "observed_column"),
     *("header", "no_parent", "format", "depth", "trees"),
@@ -41,7 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--trees", type=int, metavar="N", help="how many trees there were, unseen ones included")
 
     add = parser.add_argument_group("the model").add_argument
-    add("--family", help="poisson, negbin, geometric, binomial or zipf (default: free-form)")
+    add(
+        "--family",
+        help="free-form, poisson, negbin, geometric, binomial or zipf (default: free-form, or "
+        f"negbin if a node has over {_WIDEST_DEFAULT} children and no maximum is given)",
+    )
     add(
         "--method",
         default="posterior",
@@ -99,7 +104,7 @@ def run(arguments: argparse.Namespace) -> None:
         fit = gwlib.estimate(
             sample,
             arguments.method,
-            family=arguments.family,
+            family=_family(arguments, sample),
             prior=arguments.prior,
             effective_size=arguments.effective_size,
             **model,
@@ -124,6 +129,29 @@ def run(arguments: argparse.Namespace) -> None:
                 figure = fit.plot(level=level, check=check)
                 figure.savefig(file, format=arguments.plot.suffix[1:].lower(), dpi=200)
         print(summary)  # last, so that a closed pipe cannot cost the files
+
+
+def _family(arguments: argparse.Namespace, sample: Any) -> str | None:
+    from gwlib.checks import one_of
+    from gwlib.inference.families import FAMILIES
+    from gwlib.inference.summary import summarise
+    from gwlib.io.text import warn
+
+    if arguments.family is not None:
+        family = one_of("--family", arguments.family, ("free-form", *FAMILIES))
+        return None if family == "free-form" else family
+    if arguments.method in ("posterior", "mle") and (arguments.max_offspring, arguments.prior) == (
+        None,
+        None,
+    ):
+        largest = summarise(sample, arguments.skip_roots).largest
+        if largest > _WIDEST_DEFAULT:
+            warn(
+                f"a node has {largest:,} children, so the negbin family was fitted; give "
+                "--family to choose another, or --family free-form, which is much slower"
+            )
+            return "negbin"
+    return None
 
 
 def _read(arguments: argparse.Namespace) -> Any:

@@ -50,7 +50,7 @@ class ReadSample(Sample):
         if observed is None and p is None:
             raise InputError(
                 "nothing marks which nodes were observed, so only the shape can be used, which "
-                "needs p; give p=..., or name the marks with observed_column"
+                "needs p; give p=P, or name the marks with observed_column"
             )
         if observed is not None and nodes.unlisted is not None and p is not None:
             chance = as_sampling_probability(p, depth)

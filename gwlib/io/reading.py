@@ -99,7 +99,7 @@ def read_sample(
         nodes.observed = None
     if not nodes.ids and trees is None:
         raise InputError(
-            "there are no nodes to read; if nothing was observed, give trees=... to say how many "
+            "there are no nodes to read; if nothing was observed, give trees=N to say how many "
             "trees were exposed to sampling"
         )
     sample = ReadSample(nodes, p, depth, trees)

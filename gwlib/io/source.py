@@ -57,8 +57,8 @@ class Source:
                 errors.append(error)
         if len(found) > 1:
             options = " and ".join(table.description for table, _ in found)
-            raise InputError(f"{options} each hold a table; choose one with sheet=...")
+            raise InputError(f"{options} each hold a table; choose one with sheet=NAME")
         if not found:
             errors.sort(key=lambda error: isinstance(error, NoColumnsError))
-            raise errors[0] if errors else InputError("no sheet is visible; give sheet=...")
+            raise errors[0] if errors else InputError("no sheet is visible; give sheet=NAME")
         return found[0]

@@ -96,6 +96,16 @@ def test_the_papers_methods(run, method):
     assert strict(run(f"estimate a.csv {options} --json").out)["intervals"] is None
 
 
+@pytest.mark.parametrize(
+    "options, family", [("", "negbin"), ("--skip-roots", None), ("--family free-form", None)]
+)
+def test_a_very_large_family_changes_the_default(run, write, options, family):
+    write("node,parent\n" + "".join(f"{i},r\n" for i in range(31)), "wide.csv")
+    output = run(f"estimate wide.csv --p 1 --method mle --json {options}")
+    assert strict(output.out)["family"] == family
+    assert ("negbin family was fitted" in output.err) == bool(family)
+
+
 def test_a_histogram_from_standard_input(run, monkeypatch):
     rows = "0,109 1,16 2,9 3,5 4,5 5,2 8,1 9,3 14,1 17,1".replace(" ", "\n")
     stdin = io.TextIOWrapper(io.BytesIO(f"offspring,count\n{rows}".encode()))

@@ -35,6 +35,7 @@ def test_expected_counts_match_whole_simulated_trees(depth, p, skip_roots, most)
         replace(fit, theta=NEGBIN, parameters={"mean": 0.8, "dispersion": 0.3}), sample
     ).to_frame()
     assert table.seen.sum() == fit.summary.histogram().sum()
+    table = table[:-1]  # the last bin starts at the largest family seen, so it is never empty
     assert np.all(np.abs(table.seen - table.expected) <= 4 * np.sqrt(table.expected) + 1)
 
 
