@@ -6,6 +6,8 @@ import shutil
 import signal
 import socket
 import sys
+import time
+from itertools import pairwise
 
 import psutil
 import pytest
@@ -46,6 +48,14 @@ def test_local_workers_listen_on_loopback_only_and_serve_no_pages():
         expected = {client.scheduler.address, *client.nthreads()}
         assert listening() - before == expected
     assert len(expected) == 3 and all("//127.0.0.1:" in address for address in expected)
+
+
+def test_waiting_for_a_notebook_does_not_spin(built, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Client, "nthreads", lambda _: asked.append(time.monotonic()) or {"w": 1})
+    built.write_chapter("pass")
+    assert built.build() == 0
+    assert asked and all(later - earlier > 1 for earlier, later in pairwise(asked))
 
 
 def test_a_cluster_gives_the_same_bytes_though_it_loses_a_worker(book, reference, tmp_path):

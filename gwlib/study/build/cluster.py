@@ -4,11 +4,11 @@ import logging
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, Future, LocalCluster, Status, get_worker, wait
+from distributed import Client, Future, LocalCluster, Status, get_worker
 from distributed.system import MEMORY_LIMIT
 
 from gwlib.errors import InputError
@@ -17,6 +17,7 @@ from gwlib.study.build.jobs import Job
 
 BYTES_PER_WORKER = 1_500_000_000
 CONNECT_SECONDS = 10
+RECOUNT_SECONDS = 2
 WORKERLESS_SECONDS = 120
 # The work is done in kernels, so there is nothing in Dask's own threads to watch or profile.
 IDLE_SETTINGS = {
@@ -82,8 +83,9 @@ def run_jobs(client: Client, waiting: deque[Job]) -> Iterator[tuple[Job, bytes]]
         while waiting and len(running) < max(threads, 1):
             job = waiting.popleft()
             running[client.submit(_work, job, pure=False)] = job
-        with suppress(Exception):  # A timeout, or a cancellation that _archive reports.
-            wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+        recount = time.monotonic() + RECOUNT_SECONDS
+        while time.monotonic() < recount and not any(map(Future.done, running)):
+            time.sleep(0.05)
         # Successes come first, so that they are cached before a failure ends the build.
         for future in sorted(filter(Future.done, running), key=lambda f: f.status != "finished"):
             job = running.pop(future)

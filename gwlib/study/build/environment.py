@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 from gwlib.study.build.files import Files, fingerprint, read_folder, write_folder
 from gwlib.study.build.sources import PACKAGE, SHIPPED
 
-NUMERIC_LIBRARIES = ("arviz-stats", "llvmlite", "matplotlib", "numba", "numpy", "pandas", "scipy")
+NUMERIC_LIBRARIES = ("llvmlite", "matplotlib", "numba", "numpy", "pandas", "scipy")
 KEEP_UNUSED_SECONDS = 14 * 24 * 3600
 
 
