@@ -39,10 +39,13 @@ sphinx:
     myst_heading_anchors: 3
     myst_dmath_double_inline: true
     nb_merge_streams: true
+    default_role: py:obj
+    toc_object_entries_show_parents: hide
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     # Docstrings name types from other libraries, whose indexes are not to be had offline.
     nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]

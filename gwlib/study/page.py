@@ -4,6 +4,7 @@ Each output is ordinary Jupyter output, so it reads well in JupyterLab. It also 
 description of itself in its metadata, from which the site lays it out properly.
 """
 
+import base64
 import io
 import math
 import re
@@ -54,14 +55,16 @@ class Page:
         for legend in figure.findobj(Legend):
             legend.get_frame().set_linewidth(0)
         svg = _draw(figure, "svg")
+        figure.set_layout_engine("none")  # already laid out, and that is half the cost
+        # Jupyter will not show the SVG of a notebook that was run elsewhere and is not yet trusted.
+        png = base64.b64encode(_draw(figure, "png")).decode()
         if self._folder:
-            figure.set_layout_engine("none")  # already laid out, and that is half the cost
             self._write("downloads", name, "pdf", _draw(figure, "pdf"))
         self._write("downloads", name, "svg", svg)
         self._write("downloads", name, "csv", _csv(_spreadsheet_safe(data)))
         description = {"name": name, "caption": caption, "alt": alt, "slider": slider}
         display(
-            {"image/svg+xml": svg.decode(), "text/plain": alt},
+            {"image/svg+xml": svg.decode(), "image/png": png, "text/plain": alt},
             metadata={"needs_background": "light", "gwlib": {"kind": "figure", **description}},
             raw=True,
         )
@@ -146,10 +149,14 @@ def _checked_name(name: str) -> str:
 
 def _draw(figure: Figure, format: str) -> bytes:
     buffer = io.BytesIO()
-    undated = {"Date" if format == "svg" else "CreationDate": None}
+    options: dict[str, Any] = {
+        "png": {"dpi": 96},
+        "svg": {"dpi": 200, "transparent": True, "metadata": {"Date": None}},
+        "pdf": {"dpi": 200, "transparent": True, "metadata": {"CreationDate": None}},
+    }
     # A fixed salt makes the bytes repeatable, and journals refuse the default Type 3 fonts.
     with matplotlib.rc_context({"svg.hashsalt": "gwlib", "pdf.fonttype": 42}):
-        figure.savefig(buffer, format=format, transparent=True, dpi=200, metadata=undated)
+        figure.savefig(buffer, format=format, **options[format])
     return buffer.getvalue()
 
 

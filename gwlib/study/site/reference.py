@@ -17,7 +17,7 @@ def api_reference() -> str:
             directive = f".. autoexception:: gwlib.{name}"
         else:
             directive = f".. autoclass:: gwlib.{name}\n   :members:\n   :inherited-members: tuple"
-        sections.append(f"### `{name}`\n\n```{{eval-rst}}\n{directive}\n```")
+        sections.append(f"```{{eval-rst}}\n{directive}\n```")
     return "\n\n".join(sections)
 
 
