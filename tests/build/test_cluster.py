@@ -94,6 +94,12 @@ def test_a_worker_with_other_source_is_refused(book, tmp_path, capsys):
     assert not (book.out / "results").exists()
 
 
+@pytest.mark.parametrize("address", ["", "localhost", "tcp://127.0.0.1:x", "ftp://127.0.0.1:1"])
+def test_a_malformed_address_is_refused(book, capsys, address):
+    assert book.build("--scheduler", address) == 2
+    assert "must look like tcp://HOST:PORT" in capsys.readouterr().err
+
+
 def test_an_absent_scheduler_is_reported(book, capsys, monkeypatch):
     monkeypatch.setattr("gwlib.study.build.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:

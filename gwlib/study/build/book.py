@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from gwlib.errors import InputError
 from gwlib.study.build.cache import Cache
-from gwlib.study.build.cluster import default_workers
+from gwlib.study.build.cluster import check_address, default_workers
 from gwlib.study.build.jobs import plan_jobs
 from gwlib.study.build.provenance import describe_origin, describe_run
 from gwlib.study.build.publish import check_free, publish
@@ -41,6 +41,8 @@ def build_book(
     for folder in (PACKAGE, *(source / name for name in FOLDERS)):
         if out.is_relative_to(folder):
             raise InputError(f"--out must be outside {folder}, which the book is built from")
+    if scheduler is not None:
+        check_address(scheduler)
     if pdf:
         find_chromium()
     plan = plan_jobs(source, grid)

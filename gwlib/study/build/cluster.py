@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 import dask
 from dask.system import CPU_COUNT
 from distributed import Client, Future, LocalCluster, Status, get_worker
+from distributed.comm import get_address_host_port
 from distributed.system import MEMORY_LIMIT
 
 from gwlib.errors import InputError
@@ -32,6 +33,15 @@ def default_workers() -> int:
     return max(1, min(CPU_COUNT, MEMORY_LIMIT // BYTES_PER_WORKER))
 
 
+def check_address(scheduler: str) -> None:
+    try:
+        host, port = get_address_host_port(scheduler)
+    except (ValueError, RuntimeError):
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise InputError(f"--scheduler must look like tcp://HOST:PORT, not {scheduler!r}")
+
+
 @contextmanager
 def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -40,7 +50,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
         cluster = scheduler or stack.enter_context(_local_cluster(workers))
         try:
             client = Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except OSError as error:
             raise ConnectionError(f"no Dask scheduler answers at {cluster}: {error}") from None
         stack.callback(client.close)
         yield client
