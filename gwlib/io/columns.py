@@ -133,8 +133,12 @@ def _pairs(titles: list[str], fixed: dict[str, int]) -> Iterator[tuple[int, int,
     def matching(options: set[str], among: list[int]) -> dict[int, int]:
         return {i: m for i in among if (m := names.best_match(titles[i], options)) is not None}
 
-    taken = {i for i in free if {*names.PARTNERS, *names.TREES} & {*names.words(titles[i])}}
-    others = [i for i in free if i not in taken]
+    others = [
+        i
+        for i in free
+        if names.PARTNERS.keys().isdisjoint(names.words(titles[i]))
+        and names.best_match(titles[i], names.TREES | names.OBSERVED) != names.EXACT
+    ]
     if "parent" in fixed:
         for node, rank in matching({*names.PARTNERS.values(), *names.NODES}, others).items():
             yield rank, node, fixed["parent"]

@@ -10,9 +10,12 @@ from gwlib.io.rows import Table
 from gwlib.io.strays import check_for_strays
 from gwlib.io.text import quoted, warn
 
-_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "\\n", "-", "–", "."}
-# These mean "no parent" too, unless they have a row and so are somebody's id.
-_NO_PARENT = {"-1", "-1.0", "?", "unknown", "unk", "missing", "imported"}
+_MISSING = ("", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N", "-", ".")
+# In any case, these mean "no parent" too, unless they have a row: Nan may be somebody's name.
+_NO_PARENT = {
+    *map(str.lower, _MISSING),
+    *["nil", "–", "-1", "-1.0", "?", "unknown", "unk", "missing", "imported"],
+}
 
 
 def read_links(table: Table, layout: Layout, no_parent: str | None, tree_given: bool) -> Nodes:
@@ -68,7 +71,8 @@ def _by_first_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _drop_blanks_and_find_roots(cells: Cells, no_parent: str | None) -> np.ndarray:
-    missing = cells.among(_MISSING)
+    missing = np.zeros(len(cells.labels), dtype=bool)
+    missing[[cells.code(word, 0) for word in _MISSING]] = True
     nobody = missing | (cells.among(_NO_PARENT) & ~cells.where("node"))
     if no_parent is not None:
         nobody |= cells.among({no_parent.lower(), no_parent + ".0"})

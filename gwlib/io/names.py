@@ -39,15 +39,22 @@ def words(name: str) -> tuple[str, ...]:
     if "".join(found).removesuffix("id") in _KNOWN:  # run together, or split in an odd place
         joined = "".join(found)
         return (joined,) if joined in _KNOWN else (joined[:-2], "id")
-    return tuple(found)
+    return tuple(part for word in found for part in _unglued(word))
+
+
+def _unglued(word: str) -> tuple[str, ...]:
+    glued = re.fullmatch(r"(.+?)(id|node|case|name)", word)
+    return glued.groups() if glued and glued[1] in _KNOWN else (word,)
 
 
 def match(name: str, word: str) -> int | None:
     """EXACT if the name says just this word, AFFIXED if it has a prefix or suffix too."""
     found = words(name)
     core = [each for each in found if each == word or each not in _FILLERS]
-    if "".join(core) in (word, word + "s"):
+    if "".join(core) == word:
         return EXACT
+    if found == (word + "s",):  # which may as well be a count
+        return AFFIXED
     if word in core and _ATTRIBUTES.isdisjoint(set(core) - {word}):
         return AFFIXED
     return None

@@ -39,13 +39,14 @@ def _draw_theta(axes: Axes, fit: Fit, level: float) -> None:
         axes.vlines(children, lower, upper, color=style.INK, linewidth=width, label=label)
     beyond = f" ({tail[shown]:.1%} have more than {shown - 1})" if shown < tail.size else ""
     axes.set(xlabel=f"children{beyond}", ylabel="probability", ylim=(0, None))
+    family = "negative binomial" if fit.family == "negbin" else fit.family or "free-form"
     axes.set_title(
-        f"{(fit.family or 'free-form').capitalize()} fit, mean {number(fit.mean)}",
+        f"{family.capitalize()}, mean {number(fit.mean)}",
         fontsize="medium",
         color=style.INK,
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(frameon=False, labelcolor=style.INK)
+    axes.legend(frameon=False, labelcolor=style.INK, fontsize="small")
 
 
 def _draw_check(axes: Axes, check: FitCheck) -> None:
@@ -60,8 +61,8 @@ def _draw_check(axes: Axes, check: FitCheck) -> None:
     labels = [label.replace(" to ", "–") for label in columns["children"]]
     axes.set_xticks(bins, labels, rotation=45 if bins.size > 7 else 0)
     axes.set(xlabel="children in the sample", ylabel="nodes", xlim=(-0.6, bins.size - 0.4))
-    axes.set_ylim(0, 3 * max(*upper, *columns["seen"], 1))
+    axes.set_ylim(0, 5 * max(*upper, *columns["seen"], 1))
     failed = ", ".join(name for name, value in check.p_values.items() if value < THRESHOLD)
     verdict = f"Misfit in {failed}" if failed else "The check finds no misfit"
     axes.set_title(fill(verdict, 38), fontsize="medium", color=style.INK)
-    axes.legend(frameon=False, labelcolor=style.INK)
+    axes.legend(frameon=False, labelcolor=style.INK, fontsize="small")

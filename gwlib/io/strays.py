@@ -26,7 +26,7 @@ def check_for_strays(nodes: Nodes, listed: int) -> None:
     if listed > 1 and is_root.all():
         warn("no node has a parent; check that the parent column is the right one")
     alone = is_root & ~has_children
-    wordy = next((i for i in np.flatnonzero(alone).tolist() if ids[i].count(" ") > 1), None)
+    wordy = next((i for i in np.flatnonzero(alone).tolist() if " " in ids[i]), None)
     if wordy is not None and not any(" " in ids[i] for i in np.flatnonzero(~alone)[:1000]):
         warn(f"{named(wordy)} was counted as a childless root; remove it if it is a note")
 

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import sys
 import unicodedata
 import warnings
@@ -40,7 +41,7 @@ def warn(message: str) -> None:
 def quoted(value: object) -> str:
     """A user's text, short and with control characters spelt out, for a message."""
     text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= 60 or isinstance(value, os.PathLike) else text[:57] + "...")
 
 
 def tidy(cell: str) -> str:

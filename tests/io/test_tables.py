@@ -48,6 +48,7 @@ SAME = {
     "no-break space": CLEAN.replace("4,Zoë", "4,Z\xa0X").replace("Zoë", "Z X"),
     "full-width digit": CLEAN.replace("2,1", "2,１"),
     "thousands": CLEAN.replace(",1,", ',"1,200",').replace("\n1,", "\n1200,"),
+    "a root called Nan": CLEAN.replace("1,", "Nan,"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -62,7 +63,10 @@ SAME = {
     "stray spaces": CLEAN.replace(",", " ,\xa0 "),
     "quotes": lines(*(",".join(f'"{c}" ' for c in r.split(",")) for r in CLEAN.splitlines())),
     "R row names": lines(f'"",{HEADER}', *(f'"{i}",{row}' for i, row in enumerate(ROWS, 1))),
-    **{f"{w} roots": CLEAN.replace(",,", f",{w},") for w in ("NA", "NULL", "None", "-1", "?")},
+    **{
+        f"{w} roots": CLEAN.replace(",,", f",{w},")
+        for w in ("NA", "NULL", "None", "n/a", "-1", "?")
+    },
     "root only as a parent": lines(HEADER, *ROWS[1:]),
     "children first": lines(HEADER, *ROWS[::-1]),
     "repeated rows": lines(HEADER, *ROWS, *ROWS),
@@ -104,6 +108,11 @@ def test_row_numbers_without_a_title(read, shape):
         ("to_user", "from_user"),
         ("rds_recruit_code", "rds_recruiter_code"),
         ("patient_id", "infector_id"),
+        ("childnode", "parentnode"),
+        ("tree_node", "tree_parent"),
+        ("nodes", "parents"),
+        ("case_id", "infector_case_id"),
+        ("Case #", "Source case #"),
         ("infectee_case_id", "infector_case_id"),
     ],
 )
@@ -116,6 +125,12 @@ def test_usual_names_among_others(read, node, parent):
 def test_a_line_list_with_a_source_that_is_a_place(read):
     sample = read("case_id,infector,source,hospital_id\na,,,1\nb,a,funeral,1\n")
     assert sample.parent.tolist() == [-1, 0]
+
+
+@pytest.mark.parametrize("other", ["infectees", "number of infectees", "user_id", "to", "seen"])
+def test_a_column_that_only_sounds_like_one_of_ours(read, other):
+    sample = read(f"case_id,infector,{other}\n1,,2\n2,1,0\n3,1,0\n")
+    assert (sample.parent.tolist(), sample.observed) == ([-1, 0, 0], None)
 
 
 def test_an_edge_list_with_its_own_ids(read):
