@@ -14,18 +14,19 @@ parts:
       - file: differences
   - caption: Beyond the paper
     chapters:
-#      - file: notebooks/recursion
+      - file: notebooks/recursion
       - file: notebooks/comparison
-#      - file: notebooks/posterior
+      - file: notebooks/posterior
       - file: notebooks/explore
-#      - file: notebooks/scaling
-#      - file: notebooks/information
+      - file: notebooks/scaling
+      - file: notebooks/information
   - caption: Your own data
     chapters:
       - file: manual/install
       - file: notebooks/your_data
       - file: manual/estimate
       - file: manual/files
+      - file: manual/estimators
       - file: manual/assumptions
       - file: notebooks/ebola
       - file: manual/outbreaks

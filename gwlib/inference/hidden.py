@@ -4,6 +4,7 @@ A node of the sample with k sampled children has j in all with weight theta[j] C
 where q is that of the level below. A hidden node is the case k = 0, and its children are hidden.
 """
 
+import warnings
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, softmax
 
 from gwlib.checks import Seed, generator, whole_number
-from gwlib.errors import InputError
+from gwlib.errors import GwlibWarning, InputError
 from gwlib.fit import Fit, equal_tails
 from gwlib.inference.likelihood import log_likelihood_of
 from gwlib.inference.recursion import log_unseen
@@ -77,6 +78,9 @@ def hidden_population(
     draws = whole_number("draws", draws, 1, MAX_COUNTS // masses.size)
     if fit and fit.settings["skip_roots"]:
         raise InputError("a fit that skips the roots does not describe the whole population")
+    if fit and fit.settings["max_offspring"] is None and masses[-1] > 1e-5:
+        note = f"families of over {masses.size - 1:,} are cut to that size, so the count may be low"
+        warnings.warn(note, GwlibWarning, stacklevel=2)
     p = fit.parameters.get("p") if fit and summary.p is None else None
     _check(summary, masses, p)
     thetas, ps = masses[None], [p]

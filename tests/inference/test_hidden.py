@@ -78,6 +78,14 @@ def test_a_posterior_finds_the_true_number(p, trees):
     assert np.ptp(fixed.interval(0.99)) < high - low
 
 
+def test_warns_when_an_untruncated_tail_is_cut():
+    fit = gwlib.estimate(
+        gwlib.OffspringCounts([20] + [0] * 899 + [1]), "mle", family="negbin", rng=0
+    )
+    with pytest.warns(gwlib.GwlibWarning, match="cut to that size"):
+        hidden_population(Sample([-1], p=0.5), fit, draws=10, rng=0)
+
+
 def test_refusals():
     with pytest.raises(InputError, match="cannot produce"):
         hidden_population(Sample([-1, 0, 0], p=0.5), [0.5, 0.5])
