@@ -42,6 +42,9 @@ sphinx:
     default_role: py:obj
     toc_object_entries_show_parents: hide
     autodoc_member_order: bysource
+    autodoc_default_options:
+      # These serve other parts of gwlib, and are not promised to users.
+      exclude-members: facts, log_marks_probability, node_name
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
