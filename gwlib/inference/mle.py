@@ -12,6 +12,7 @@ SCREENED = 400
 CLIMBS = 6
 # Two log-likelihoods closer than this are the same to any statistical purpose.
 NEGLIGIBLE = 1e-6
+PROBES = (0.0, *0.1 ** np.arange(1, 13))
 
 
 class Maximum(NamedTuple):
@@ -111,9 +112,13 @@ def _p(likelihood: Likelihood, point: np.ndarray) -> float | None:
 def _stuck_at_zero(likelihood: Likelihood, point: np.ndarray) -> bool:
     if not isinstance(likelihood.shape, SquareRoots):
         return False
+    summary, least, p = likelihood.summary, likelihood.shape.least, _p(likelihood, point)
     theta = likelihood.theta(point[None])[0]
-    slopes = simplex_slopes(likelihood.summary, theta, _p(likelihood, point))
-    return bool(slopes[likelihood.shape.least :].max() > 1e-5 * (likelihood.summary.nodes + 10))
+    steepest = least + simplex_slopes(summary, theta, p)[least:].argmax()
+    # A slope means little without a scale, so see whether following it gains anything.
+    way = (np.arange(theta.size) == steepest) - theta
+    here, *along = (log_likelihood_of(summary, theta + step * way, p) for step in PROBES)
+    return max(along) - here > NEGLIGIBLE + 1e-13 * abs(here)
 
 
 def _settle_on_limits(likelihood: Likelihood, best: Peak) -> tuple[Peak, list[str]]:

@@ -20,6 +20,7 @@ from scipy.special import expit, log_expit, logit
 
 from gwlib.errors import InputError
 from gwlib.inference.shapes import LogRatios, Shape
+from gwlib.model.tree import frozen
 
 AMPLITUDES = (0.5, 1.0, 2.0, 4.0)
 ROUGHNESSES = (0.25, 0.5, 1.0, 2.0)
@@ -144,7 +145,9 @@ def prior_draws(
     return LogRatios(min_offspring, max_offspring).theta(points)
 
 
+@lru_cache(maxsize=8)
 def prior_mean(max_offspring: int, min_offspring: int = 0) -> np.ndarray:
     """The default prior's guess before any data, to about three decimal places."""
     # A fixed seed: this is an integral, and must be the same number wherever it is quoted.
-    return prior_draws(max_offspring, min_offspring, 100_000, np.random.default_rng(0)).mean(axis=0)
+    draws = prior_draws(max_offspring, min_offspring, 100_000, np.random.default_rng(0))
+    return frozen(draws.mean(axis=0))

@@ -6,7 +6,10 @@ from scipy.stats import chi2
 
 import gwlib
 from gwlib import GwlibWarning, OffspringCounts, Sample, estimate
+from gwlib.inference import mle
+from gwlib.inference.likelihood import Likelihood
 from gwlib.inference.recursion import evaluate
+from gwlib.inference.shapes import SquareRoots
 from gwlib.inference.summary import summarise
 from gwlib.model.offspring import paper_distributions
 
@@ -89,3 +92,16 @@ def test_a_wide_support():
     wide, narrow = (estimate(sample, "mle", max_offspring=w, rng=0) for w in (200, 10))
     assert wide.diagnostics["converged"]
     assert wide.log_likelihood >= narrow.log_likelihood - 1e-6
+
+
+def test_a_near_critical_chain_with_a_tiny_p():
+    sample = Sample(np.arange(-1, 99_999), p=1e-9)
+    fit = estimate(sample, "mle", max_offspring=2, rng=0)
+    # With theta[2] = 0 the log-likelihood is n log(1 - x) + log(x / (x + p)), to first order.
+    assert fit.theta[0] == pytest.approx(np.sqrt(1e-9 / 100_000), rel=0.02)
+    assert fit.theta[2] == 0 and fit.diagnostics["converged"]
+
+
+def test_a_zero_that_should_rise_is_noticed():
+    likelihood = Likelihood(summarise(observed(THETA1, 8, 0.3, 0)), SquareRoots(1, 3))
+    assert mle._stuck_at_zero(likelihood, np.sqrt([0, 0.7, 0.3]))

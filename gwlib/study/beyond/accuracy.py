@@ -82,7 +82,7 @@ def seeds_claim(table: pd.DataFrame, quick: bool) -> Claim:
         claim=f"The default posterior's median KL at the medium $p$ is at most {KL_TARGET}.",
         paper=", ".join(map(str, PAPERS_BEST.values())) + " at best",
         ours=", ".join(f"{value:.3f}" for value in average),
-        rule="holds in all three columns, averaged over five grid seeds; partly if in two",
+        rule="Holds in all three columns, averaged over five grid seeds; partly if in two.",
         verdict=unless_quick(quick, by_share(average <= KL_TARGET)),
     )
 
@@ -123,7 +123,7 @@ def shapes_claim(table: pd.DataFrame, held_out: bool, quick: bool) -> Claim:
         paper="not considered",
         ours="ratio of median KLs: "
         + ", ".join(f"{row.shape} {row.ratio:.2f}" for row in rows.itertuples()),
-        rule=f"every ratio is at most {1 + EXCESS_ALLOWED}; partly if at least half are",
+        rule=f"Every ratio is at most {1 + EXCESS_ALLOWED}; partly if at least half are.",
         verdict=unless_quick(quick, by_share(rows.ratio <= 1 + EXCESS_ALLOWED)),
     )
 

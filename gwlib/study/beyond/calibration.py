@@ -86,8 +86,8 @@ def coverage_claim(table: pd.DataFrame, quick: bool) -> Claim:
         claim="The posterior's 90% intervals are calibrated.",
         paper="gives no intervals",
         ours=", ".join(f"{row.coverage:.1%} at $W={row.W}$" for row in rows.itertuples()),
-        rule=f"with $\\theta$ drawn from the prior, its entries are covered {ACCEPTED[0]:.0%} to "
-        f"{ACCEPTED[1]:.0%} of the time at each $W$",
+        rule=f"With $\\theta$ drawn from the prior, its entries are covered {ACCEPTED[0]:.0%} to "
+        f"{ACCEPTED[1]:.0%} of the time at each $W$.",
         verdict=unless_quick(quick, by_share(rows.coverage.between(*ACCEPTED))),
     )
 

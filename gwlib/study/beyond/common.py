@@ -54,3 +54,7 @@ def checked_flag(name: str, value: Any) -> bool:
 def unless_quick(quick: bool, verdict: str) -> str:
     """A quick run has too few replicates to judge a claim that rests on simulation."""
     return "not tested" if quick else verdict
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -61,8 +61,8 @@ def conjecture_claim(top: pd.DataFrame) -> Claim:
         paper="conjectured, for the medium problems",
         ours=f"the top {TOP} of {DEPTH} levels hold {whole.min():.0%} to {whole.max():.0%} of it, "
         f"and {mean.min():.0%} to {mean.max():.0%} of that on the mean",
-        rule=f"the top {TOP} levels hold over half of the Fisher information on $\\theta$ "
-        "for both medium problems at each of the paper's $p$; partly if in half of these",
+        rule=f"The top {TOP} levels hold over half of the Fisher information on $\\theta$ "
+        "for both medium problems at each of the paper's $p$; partly if in half of these.",
         verdict=by_share(whole.ravel() > 0.5),
     )
 
@@ -77,7 +77,7 @@ def saturation_claim(errors: pd.DataFrame, quick: bool) -> Claim:
         paper="inferred from the conjecture; the point is not stated",
         ours=f"from $p={PAPERS_P[-1]}$ to 1 the posterior's error falls {gain.posterior:.2g}-fold, "
         f"and the Cramér–Rao bound {gain.bound:,.0f}-fold",
-        rule="taking the point to be the paper's largest $p$, the posterior's median error on "
-        f"$\\theta^{{(2)}}$ falls less than {MARKED_GAIN:g}-fold beyond it",
+        rule="Taking the point to be the paper's largest $p$, the posterior's median error on "
+        f"$\\theta^{{(2)}}$ falls less than {MARKED_GAIN:g}-fold beyond it.",
         verdict=unless_quick(quick, graded(gain.posterior < MARKED_GAIN)),
     )

@@ -92,8 +92,8 @@ def bound_claim(table: pd.DataFrame, quick: bool) -> Claim:
         paper="stops at trees of about 2,000 nodes",
         ours=f"median error is {ratios.min():.2g} to {ratios.max():.2g} times the bound, on trees "
         f"of {deepest['mean tree nodes'].iloc[0]:,.0f} nodes on average",
-        rule=f"at the greatest depth, within a factor of {NEAR:g} for both methods at every $p$; "
-        "partly if for at least half",
+        rule=f"At the greatest depth, within a factor of {NEAR:g} for both methods at every $p$; "
+        "partly if for at least half.",
         verdict=unless_quick(quick, by_share((ratios < NEAR) & (ratios > 1 / NEAR))),
     )
 

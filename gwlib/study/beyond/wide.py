@@ -73,7 +73,7 @@ def remark_claim(table: pd.DataFrame, quick: bool) -> Claim:
         + " times that of estimating zero; the top levels show some family in the tail in "
         + ", ".join(f"{share:.0%}" for share in table["tail seen"])
         + " of samples",
-        rule="some histogram beats estimating zero at $W=10$, and none does at $W=100$ at either "
-        "depth; partly if two of those three hold",
+        rule="Some histogram beats estimating zero at $W=10$, and none does at $W=100$ at either "
+        "depth; partly if two of those three hold.",
         verdict=unless_quick(quick, by_share(useful == (table.W == 10))),
     )
