@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gwlib.study.reproduction.divergence import LABELS, table2
+from gwlib.study.reproduction.divergence import LABELS, in_words, table2
 from gwlib.study.reproduction.verdicts import Judgement, by_share, on_grid
 from gwlib.study.results import Results, figures
 
@@ -37,5 +37,5 @@ def posterior_beats_paper(results: Results) -> Judgement:
     theirs = table2(results, ("exact", "approximate")).groupby("distribution")
     best = theirs[["lower", "paper"]].min().min(axis=1)
     ours = {name: results.median(results.kl(name, "posterior")) for name in PROBLEMS}
-    shown = "; ".join(f"{name} {kl}" for name, kl in ours.items())
+    shown = in_words([f"{kl} on {name}" for name, kl in ours.items()])
     return shown, by_share(kl.upper < best[name] for name, kl in ours.items())

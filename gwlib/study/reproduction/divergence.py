@@ -43,6 +43,12 @@ def table2(results: Results, methods: Iterable[str], empty: bool = True) -> pd.D
     return pd.DataFrame(rows, columns=columns).astype({"paper": float})
 
 
+def title(results: Results) -> str:
+    if all(map(results.is_papers, results.names)):
+        return "Table 2 of the paper, regenerated"
+    return "The counterpart of Table 2 for this grid"
+
+
 def laid_out(
     results: Results, table: pd.DataFrame, labels: dict[str, str] = LABELS, paper: bool = True
 ) -> pd.DataFrame:
