@@ -16,16 +16,18 @@ MAX_DEPTH = 10_000_000
 
 def node_depths(parent: np.ndarray) -> np.ndarray:
     """Each node's distance from its root, or -1 if its ancestors run in a cycle."""
-    # Pointer doubling: log2(depth) passes, and no recursion however deep the tree.
+    # Pointer doubling: log2(depth) passes, and no recursion however deep the tree. An ancestor and
+    # its distance share a row, so that a pass costs one cache miss a node.
     is_root = parent < 0
-    ancestor = np.where(is_root, np.arange(parent.size), parent)
-    depth = (~is_root).astype(np.int64)
+    jump = np.empty((parent.size, 2), np.int32)
+    jump[:, 0], jump[:, 1] = np.where(is_root, np.arange(parent.size), parent), ~is_root
     for _ in range(parent.size.bit_length()):
-        if is_root[ancestor].all():
-            return depth
-        depth += depth[ancestor]
-        ancestor = ancestor[ancestor]
-    return np.where(is_root[ancestor], depth, -1)
+        further = jump.take(jump[:, 0], axis=0)
+        if not further[:, 1].any():
+            return jump[:, 1].astype(np.int64)
+        further[:, 1] += jump[:, 1]
+        jump = further
+    return np.where(is_root[jump[:, 0]], jump[:, 1], -1).astype(np.int64)
 
 
 def frozen(values: np.ndarray) -> np.ndarray:
