@@ -44,7 +44,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_default_options:
       # These serve other parts of gwlib, and are not promised to users.
-      exclude-members: facts, log_marks_probability, node_name
+      exclude-members: facts, from_dict, log_marks_probability, node_name, to_dict
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true

@@ -10,7 +10,7 @@ from gwlib import style
 from gwlib.inference.priors import prior_mean
 from gwlib.model.offspring import mean_offspring, paper_distributions, uniform
 from gwlib.paper.metrics import kl_divergence
-from gwlib.study.beyond.common import LABELS, fit_quietly, medium_design, unless_quick
+from gwlib.study.beyond.common import fit_quietly, medium_design, unless_quick
 from gwlib.study.experiment import datasets, stream
 from gwlib.study.reproduction.verdicts import Claim, by_share
 
@@ -144,5 +144,5 @@ def coverage_table(grid: pd.DataFrame) -> pd.DataFrame:
     entries = [column for column in grid if isinstance(column, int)]
     table = grid[[*entries, "mean"]].astype(float).groupby(grid.distribution).mean()
     table.insert(len(entries), "all entries", table[entries].mean(axis=1))
-    table = table.rename(columns={j: f"θ[{j}]" for j in entries}, index=LABELS)
+    table = table.rename(columns={j: f"θ[{j}]" for j in entries})
     return table.T.rename_axis(index="quantity", columns=None)

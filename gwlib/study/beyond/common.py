@@ -12,8 +12,6 @@ from gwlib.fit import Fit
 from gwlib.model.sample import Sample
 from gwlib.study.experiment import define_experiment
 
-LABELS = {"theta1": "θ⁽¹⁾", "theta2": "θ⁽²⁾", "theta3": "θ⁽³⁾"}
-
 
 def fit_quietly(
     sample: Sample,

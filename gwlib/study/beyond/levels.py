@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from gwlib import style
 from gwlib.inference.information import fisher_information
 from gwlib.model.offspring import paper_distributions
-from gwlib.study.beyond.common import LABELS, unless_quick
+from gwlib.study.beyond.common import unless_quick
 from gwlib.study.reproduction.verdicts import Claim, by_share, graded
 
 # The conjecture is made of the medium problems, and the paper's "top" goes down three levels.
@@ -33,7 +33,7 @@ def shares_figure(table: pd.DataFrame) -> Figure:
         labels = [f"level {level}" for level in wide]
         panel.stackplot(wide.index, wide.T, colors=colours, labels=labels, edgecolor=style.PAPER)
         panel.vlines(PAPERS_P, 0, 1, color="#111111", linestyle=":", linewidth=1)
-        panel.set(xscale="log", xlim=(0.001, 1), ylim=(1, 0), xlabel="p", title=LABELS[name])
+        panel.set(xscale="log", xlim=(0.001, 1), ylim=(1, 0), xlabel="p", title=name)
     axes[0].set_ylabel("share, from the root down")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure
@@ -48,8 +48,8 @@ def top_shares() -> pd.DataFrame:
             found = fisher_information(theta, DEPTH, p)
             direction = found.bound @ np.arange(theta.size)
             of_mean = found.by_generation @ direction @ direction
-            column[LABELS[name], "all of theta"] = found.shares[:TOP].sum()
-            column[LABELS[name], "the mean"] = of_mean[:TOP].sum() / of_mean.sum()
+            column[name, "all of theta"] = found.shares[:TOP].sum()
+            column[name, "the mean"] = of_mean[:TOP].sum() / of_mean.sum()
     return pd.DataFrame(columns).rename_axis(["distribution", "information on"])
 
 
