@@ -33,6 +33,7 @@ def invented(distance, experiments=QUICK):
     [
         (claims.error_falls_small, lambda method, p: 0.6 - p, "reproduced"),
         (claims.error_falls_small, lambda method, p: p, "not reproduced"),
+        (claims.error_falls_small, lambda method, p: 0.5 - 1e-9 * p, "not reproduced"),
         (claims.tenfold_gain, lambda method, p: 0.9 if "top" in method else 0.25, "reproduced"),
         (
             claims.tenfold_gain,

@@ -10,7 +10,7 @@ from gwlib.study.markup import text
 from gwlib.study.reproduction.divergence import LABELS
 from gwlib.study.reproduction.errors import Exhibit
 from gwlib.study.reproduction.panels import panels_for
-from gwlib.study.results import Results
+from gwlib.study.results import Results, figures
 
 MOST_LINES = 100
 
@@ -31,7 +31,11 @@ def description(results: Results) -> str:
 def scores(results: Results) -> Exhibit:
     (name,) = results.names
     rows = [
-        (label, str(results.median(results.kl(name, method))), results.summed_error(name, method))
+        (
+            label,
+            str(results.median(results.kl(name, method))),
+            figures(results.summed_error(name, method)),
+        )
         for method, label in LABELS.items()
         if results.ran(name, method)
     ]

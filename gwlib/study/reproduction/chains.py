@@ -23,8 +23,8 @@ def _runs(results: Results) -> pd.DataFrame:
         requested=runs["requested"].astype(float),
         size_ratio=runs["mean_tree_size"] / runs["tree_nodes"],
     ).sort_values(["kernel", "order", "p"], kind="stable")
-    label = runs["distribution"] + ", p = " + runs["p"].astype(str)
-    return runs.assign(cell=label + np.where(runs["kernel"] == "printed", ", as printed", ""))
+    label = runs["distribution"] + ", p=" + runs["p"].astype(str)
+    return runs.assign(cell=label + np.where(runs["kernel"] == "printed", ", printed", ""))
 
 
 def run_length_table(results: Results) -> pd.DataFrame:

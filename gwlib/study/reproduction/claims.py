@@ -94,15 +94,17 @@ def approximate_near_exact(results: Results) -> Judgement:
     "error-falls-small",
     "On small problems the median squared error falls as $p$ rises.",
     paper="Figure 3",
-    rule="For both estimators the summed median error falls at each step of $p$; partly, if it is "
-    "lower at the highest $p$ than at the lowest.",
+    rule="For both estimators the summed median error falls by over 1% at each step of $p$; "
+    "partly, if it does from the lowest $p$ to the highest.",
     needs=(["theta1"], ["exact", "approximate"]),
 )
 def error_falls_small(results: Results) -> Judgement:
     sums = {LABELS[m]: _by_p(results, "theta1", m) for m in ("exact", "approximate")}
     errors = np.array(list(sums.values()))
     ours = "; ".join(f"{label} {_listed(values)}" for label, values in sums.items())
-    return ours, graded(np.all(np.diff(errors) < 0), np.all(errors[:, -1] < errors[:, 0]))
+    # Estimates on the boundary often tie, and round-off must not pass for a fall.
+    each_step, overall = errors[:, 1:] / errors[:, :-1], errors[:, -1] / errors[:, 0]
+    return ours, graded(np.all(each_step < 0.99), np.all(overall < 0.99))
 
 
 @on_grid(
@@ -184,15 +186,20 @@ def baselines_biased(results: Results) -> Judgement:
     "The heavy tail of theta3 is an exception: there the histograms hold up.",
     paper="in words",
     rule="For 6 to 10 children, the geometric mean of the ratios of median errors is under 2 at "
-    "both "
-    "the lowest and the highest $p$; partly, at one.",
+    "the lowest and the highest $p$, and some histogram beats an estimate of zero; partly, if only "
+    "the first holds.",
     needs=(["theta3"], ["approximate"]),
 )
 def theta3_exception(results: Results) -> Judgement:
     ps = results.ps("theta3")[::2]
     gains = [np.exp(np.log(_gains(results, "theta3", p).loc[6:]).mean()) for p in ps]
     ours = " and ".join(f"{gain:.2f} at $p={p}$" for gain, p in zip(gains, ps, strict=True))
-    return f"best histogram over Approximate: {ours}", by_share(gain < 2 for gain in gains)
+    least = min(
+        results.errors("theta3", m, p).median().loc[6:].sum() for m in BASELINES for p in ps
+    )
+    over_zero = least / np.sum(results.middle("theta3").theta[6:] ** 2)
+    ours = f"best histogram over Approximate: {ours}; over an estimate of zero: {over_zero:.2f}"
+    return ours, graded(max(gains) < 2 and over_zero < 0.99, max(gains) < 2)
 
 
 @on_grid(
@@ -200,8 +207,7 @@ def theta3_exception(results: Results) -> Judgement:
     "The samples behind the headline result hold 14% of the population.",
     paper=f"{printed.SHARE_SAMPLED:.0%}",
     rule="At $p=0.05$, the samples' share of all nodes, ancestors included, is within 1.5 points "
-    "of "
-    "it on both medium distributions; partly, on one.",
+    "of it on both medium distributions; partly, on one.",
     needs=(MEDIUM, []),
 )
 def fourteen_percent(results: Results) -> Judgement:

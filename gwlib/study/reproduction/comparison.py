@@ -13,7 +13,7 @@ PROBLEMS = ("theta1", "theta2", "theta3")
 
 def errors_table(results: Results) -> pd.DataFrame:
     rows = {
-        f"{name}, p = {p}": {
+        f"{name}, p={p}": {
             LABELS[method]: figures(results.summed_error(name, method, p))
             for method in (*ESTIMATORS, "uniform")
             if results.ran(name, method)

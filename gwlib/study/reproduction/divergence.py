@@ -24,6 +24,7 @@ LABELS = {
     "top2": "Top 2 levels",
     "top3": "Top 3 levels",
 }
+COLOURS = dict(zip(("posterior", "mle", "approximate", "exact"), style.PALETTE, strict=False))
 PAPER_ROWS = ("exact", "approximate", "approximate_printed", "uniform", "theta0")
 
 
@@ -49,19 +50,17 @@ def title(results: Results) -> str:
     return "The counterpart of Table 2 for this grid"
 
 
-def laid_out(
-    results: Results, table: pd.DataFrame, labels: dict[str, str] = LABELS, paper: bool = True
-) -> pd.DataFrame:
+def laid_out(results: Results, table: pd.DataFrame) -> pd.DataFrame:
     rows: dict[str, dict[str, str]] = {}
     for row in table.itertuples():
-        if paper and pd.notna(row.paper):
-            theirs = rows.setdefault(f"{labels[row.method]}, the paper's value", {})
+        if pd.notna(row.paper):
+            theirs = rows.setdefault(f"{LABELS[row.method]}, the paper's value", {})
             theirs[row.distribution] = f"{row.paper:.2f}"
         if row.datasets:
-            ours = rows.setdefault(labels[row.method], {})
+            ours = rows.setdefault(LABELS[row.method], {})
             ours[row.distribution] = str(Estimate(row.median_kl, row.lower, row.upper))
     shown = pd.DataFrame(rows.values(), index=list(rows), columns=results.names)
-    return shown.rename(columns=lambda name: f"{name}, p = {results.middle(name).p}").rename_axis(
+    return shown.rename(columns=lambda name: f"{name}, p={results.middle(name).p}").rename_axis(
         "Median KL"
     )
 

@@ -12,13 +12,12 @@ from gwlib import style
 from gwlib.study.grid import slug
 from gwlib.study.markup import text
 from gwlib.study.reproduction import printed
-from gwlib.study.reproduction.divergence import LABELS
+from gwlib.study.reproduction.divergence import COLOURS, LABELS
 from gwlib.study.results import Results
 
 BASELINES = ("top1", "top2", "top3")
 QUANTILES = {"whislo": 0, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 1}
 SUMMARY = ["minimum", "lower_quartile", "median", "upper_quartile", "maximum"]
-HATCHES = ("", "////", "....")
 
 # The arguments of ``Page.figure``.
 Exhibit = dict[str, Any]
@@ -39,7 +38,7 @@ def boxes(groups: dict[str, pd.DataFrame], by: str) -> tuple[Figure, pd.DataFram
     width, frames = 0.8 / len(groups), []
     for number, (label, errors) in enumerate(groups.items()):
         five = errors.quantile(list(QUANTILES.values())).T
-        colour = style.PALETTE[number % len(style.PALETTE)]
+        colour = style.PALETTE[number % len(style.PALETTE)] if by == "p" else COLOURS[label]
         drawn = axes.bxp(
             five.set_axis(list(QUANTILES), axis=1).to_dict("records"),
             positions=five.index + (number - (len(groups) - 1) / 2) * width,
@@ -47,11 +46,7 @@ def boxes(groups: dict[str, pd.DataFrame], by: str) -> tuple[Figure, pd.DataFram
             showfliers=False,
             manage_ticks=False,
             patch_artist=True,
-            boxprops={
-                "facecolor": (colour, 0.4),
-                "edgecolor": colour,
-                "hatch": HATCHES[number % 3],
-            },
+            boxprops={"facecolor": (colour, 0.4), "edgecolor": colour},
             medianprops={"color": style.INK, "linewidth": 2, "solid_capstyle": "butt"},
             whiskerprops={"color": colour},
             capprops={"color": colour},

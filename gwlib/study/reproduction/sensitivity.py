@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from gwlib import style
 from gwlib.paper.metrics import EPSILON
 from gwlib.study.markup import text
-from gwlib.study.reproduction.divergence import LABELS, in_words
+from gwlib.study.reproduction.divergence import COLOURS, LABELS, in_words
 from gwlib.study.reproduction.panels import panels_for
 from gwlib.study.results import Results, figures
 
@@ -80,8 +80,8 @@ def epsilon_figure(results: Results, curves: pd.DataFrame) -> Figure:
     figure, panels = panels_for(results.names, 2.8, sharex=True)
     lines = {}
     for (name, method), curve in curves.groupby(["distribution", "method"], sort=False):
-        number = list(LABELS).index(method)
-        look = {"data": curve, "color": style.PALETTE[number], "marker": "os^D"[number], "ms": 3.5}
+        marker = "Dos^"[list(COLOURS).index(method)]
+        look = {"data": curve, "color": COLOURS[method], "marker": marker, "ms": 3.5}
         (lines[LABELS[method]],) = panels[name].plot("epsilon", "median_kl", **look)
     for panel in panels.values():
         panel.axvline(EPSILON, color=style.MUTED, lw=0.8)
@@ -89,6 +89,13 @@ def epsilon_figure(results: Results, curves: pd.DataFrame) -> Figure:
     figure.supylabel("median KL, nats", fontsize=10, color=style.INK)
     figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=3)
     return figure
+
+
+def stopping_table(results: Results, stopping: pd.DataFrame) -> pd.DataFrame:
+    medians = stopping.pivot(index="method", columns="distribution", values="median_kl")
+    medians = medians.reindex(index=stopping["method"].unique(), columns=results.names)
+    shown = medians.map(figures, na_action="ignore").rename(index=STOPPING_RULES)
+    return shown.rename_axis(index="Median KL", columns=None)
 
 
 def spread(stopping: pd.DataFrame) -> str:
