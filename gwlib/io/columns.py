@@ -106,8 +106,10 @@ def _looks_like_header(table: Table, first: int, *numbers: str) -> bool:
     below = {cell for row in rest for cell in row if cell.lower() not in ("", "na", "null")}
     if len(top) < 2 or not below or not all(top) or below & set(top):
         return False
-    if any(map(str.isdigit, "".join(top))) or {"na", "null"} & {cell.lower() for cell in top}:
+    if {"na", "null"} & {cell.lower() for cell in top}:
         return False
+    if any(map(str.isdigit, "".join(top))):  # R's V1 and V2, above ids that are numbers
+        return all(cell[0].isalpha() for cell in top) and all(cell[0].isdigit() for cell in below)
     if all(map(names.is_column_name, top)) or all(any(map(str.isdigit, c)) for c in below):
         return True
     if table.all_in_head:
@@ -177,7 +179,28 @@ def _link_columns(
     for role, found in zip(("node", "parent"), zip(*best, strict=True), strict=True):
         if len(set(found)) > 1:
             raise _ambiguous(role, sorted(set(found)), titles)
-    return best[0]
+    node, parent = best[0]
+    if "node" not in fixed and not _values(body, node) & _values(body, parent):
+        _check_for_rivals(titles, body, node, parent, fixed)
+    return node, parent
+
+
+def _check_for_rivals(
+    titles: list[str], body: list[list[str]], node: int, parent: int, fixed: dict[str, int]
+) -> None:
+    """The best named column holds no parent's id. It may be child_name, say, beside id."""
+    parents = _values(body, parent)
+    stems = [set(names.words(titles[i])) for i in (node, parent)]
+    paired = any(stems[0] ^ stems[1] == set(pair) for pair in names.PARTNERS.items())
+    if paired and all(_values([row], parent) for row in body):
+        return  # a list of edges one generation deep, whose own numbers may look like ids
+    rivals = [
+        i
+        for _, i, _ in _pairs(titles[:1000], fixed | {"parent": parent})
+        if 2 * len(_values(body, i) & parents) > len(parents)
+    ]
+    if rivals:
+        raise _ambiguous("node", sorted({node, *rivals}), titles)
 
 
 def _listed(titles: list[str]) -> str:

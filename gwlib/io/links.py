@@ -10,7 +10,10 @@ from gwlib.io.rows import Table
 from gwlib.io.strays import check_for_strays
 from gwlib.io.text import quoted, warn
 
-_MISSING = ("", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N", "-", ".")
+_MISSING = (
+    *("", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NaT"),
+    *("NULL", "null", "None", "\\N", "-", "."),
+)
 # In any case, these mean "no parent" too, unless they have a row: Nan may be somebody's name.
 _NO_PARENT = {
     *map(str.lower, _MISSING),
@@ -77,6 +80,9 @@ def _drop_blanks_and_find_roots(cells: Cells, no_parent: str | None) -> np.ndarr
     if no_parent is not None:
         nobody |= cells.among({no_parent.lower(), no_parent + ".0"})
     no_node, is_root = missing[cells.codes["node"]], nobody[cells.codes["parent"]]
+    if (no_node & ~is_root).any() and not (is_root & ~no_node).any():
+        lone = _turn_lone_parents_into_roots(cells, no_node & ~is_root)
+        no_node[lone], is_root[lone] = False, True
     if (found := np.flatnonzero(no_node & ~is_root)).size:
         i = found[0]
         raise InputError(
@@ -94,6 +100,21 @@ def _drop_blanks_and_find_roots(cells: Cells, no_parent: str | None) -> np.ndarr
             warn(f"{cells.place(found[0])} has no node id; rows like it were skipped")
     cells.keep(~no_node)
     return is_root[~no_node]
+
+
+def _turn_lone_parents_into_roots(cells: Cells, no_child: np.ndarray) -> np.ndarray:
+    """A list of edges may write a childless root as an edge to nobody. Returns those rows."""
+    node, parent = cells.codes["node"], cells.codes["parent"]
+    tree = cells.codes.get("tree", np.zeros_like(node)).astype(np.int64) * len(cells.labels)
+    linked = np.concatenate([(tree + node)[~no_child], (tree + parent)[~no_child]])
+    lone = np.flatnonzero(no_child & ~np.isin(tree + parent, linked))
+    if lone.size:
+        warn(
+            f"{cells.place(lone[0])} has a parent and no child, so it was counted as a childless "
+            f"root ({lone.size:,} in all); if the child's id is missing, give it one"
+        )
+    node[lone], parent[lone] = parent[lone], 0
+    return lone
 
 
 def _two_parents(cells: Cells, one: int, other: int) -> InputError:

@@ -25,7 +25,8 @@ _FILLERS = {"id", "ids", "no", "nr", "num", "number", "of", "name", "code", "lab
 # Beside one of these, a word describes a node or a tree and does not identify it.
 _ATTRIBUTES = {
     *("age", "count", "date", "day", "depth", "gender", "generation", "height", "length"),
-    *("level", "n", "non", "not", "onset", "sex", "size", "status", "time", "type", "year"),
+    *("level", "n", "never", "non", "not", "onset", "order", "position", "sex", "size"),
+    *("status", "time", "type", "un", "year"),
 }
 _KNOWN = {*PARTNERS, *PARTNERS.values(), *NODES, *TREES, *OBSERVED, *OFFSPRING, *COUNTS}
 EXACT, AFFIXED = 0, 1

@@ -11,7 +11,7 @@ from gwlib.io.nodes import Nodes, as_mark
 from gwlib.io.text import check_size, quoted
 
 # A quotation mark opens a label only at its start: O'Neil is common enough without quotes.
-_TOKEN = re.compile(r"(?<![^\s(),;\]])'(?:[^']|'')*+'|\[[^\[\]]*+\]|[;'\[\]]")
+_TOKEN = re.compile(r"""(?<![^\s(),;\]])(?:'(?:[^']|'')*+'|"[^"\n]*+")|\[[^\[\]]*+\]|[;'\[\]]""")
 _MARK = re.compile(r"\b(?:observed|sampled)\s*=\s*\"?([^,:\]\"]*)", re.I)
 _UNJOINED = re.compile(r"[^(,\s]\s*\(")
 
@@ -72,7 +72,9 @@ def _trees(text: str) -> Iterator[tuple[str, str]]:
         elif token in "[]" or (token == "'" and not between[-1:].isalnum()):
             line = text.count("\n", 0, position) + 1
             raise InputError(f"line {line} has a {token} without its pair; close or remove it")
-        elif token[0] == "'" and token != "'":
+        elif token[0] in "'\"" and token != "'":
+            if token[0] == '"':  # not standard, but the commas inside must not part two nodes
+                token = "'" + token[1:-1].replace("'", "''") + "'"
             tree.append(" ".join(token.replace("\\", "/").split()))
             outline.append("label")
         elif token[0] == "[" and (mark := _MARK.search(token)):

@@ -11,6 +11,7 @@ from gwlib.io.text import quoted, warn
 # These may be ids or may stand for no parent, so they are read as ids, with a warning.
 _PLACEHOLDERS = {"0", "0.0", "-9", "-99", "-999", "999", "9999", "index", "root", "seed"}
 _FOOTER = re.compile(r"((grand )?totals?|sum):?|\(\d+ rows?\)|(total|source|notes?): .*", re.I)
+_JOINED = re.compile(r" ?[,;|/&+] ?| (?:or|and) ", re.I)
 
 
 def check_for_strays(nodes: Nodes, listed: int) -> None:
@@ -31,6 +32,12 @@ def check_for_strays(nodes: Nodes, listed: int) -> None:
         warn(f"{named(wordy)} was counted as a childless root; remove it if it is a note")
 
     unlisted = range(listed, len(ids))
+    joined = [i for i in unlisted if _JOINED.search(ids[i])]
+    if joined and not any(map(_JOINED.search, ids[:listed])):
+        known = set(ids)
+        for node in joined:
+            if known.issuperset(_JOINED.split(ids[node])):
+                raise InputError(f"{named(node)} names two parents or more for one node; keep one")
     if (i := next((i for i in unlisted if ids[i].lower() in _PLACEHOLDERS), None)) is not None:
         warn(
             f"the parent {named(i)} has no row and was read as one node; if it stands for no "

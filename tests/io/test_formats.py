@@ -181,3 +181,8 @@ def test_damaged_files_are_read_or_refused_but_never_crash(read, seed):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_newick_labels_in_double_quotes(read):
+    sample = read('("Lee, Ann","Bob (2)")"Cy; Di";', "cases.nwk")
+    assert sample.ids == ["Cy; Di", "Lee, Ann", "Bob (2)"]

@@ -289,3 +289,44 @@ def test_histograms(write):
     for row, message in [("5+,1", "row 3 has '5\\+'"), ("0,2", "row 2 and row 3"), ("1,-2", "-2")]:
         with pytest.raises(InputError, match=message):
             gwlib.read_counts(write(f"offspring,count\n0,3\n{row}\n"))
+
+
+@pytest.mark.parametrize(
+    "header", ["id,parent_id,child_name", "patient_id,infector,case", "id,parent,child"]
+)
+def test_a_well_named_column_that_holds_no_parent_is_doubted(read, header):
+    content = lines(header, "1,,a", "2,1,b", "3,1,c", "4,3,d")
+    with pytest.raises(InputError, match=r"node column is ambiguous.*column 1.*column 3"):
+        read(content)
+    assert read(content, node_column=1).parent.tolist() == [-1, 0, 0, 2]
+
+
+def test_numbered_edges_one_generation_deep(read):
+    assert read("id,from,to\n1,1,5\n2,1,6\n").ids == ["5", "6", "1"]
+
+
+@pytest.mark.parametrize("cell", ['"1,2"', "1; 2", "1 or 2", "1/2"])
+def test_two_parents_in_one_cell(read, cell):
+    with pytest.raises(InputError, match=r"\(row 4\) names two parents.*keep one"):
+        read(f"node,parent\n1,\n2,\n3,{cell}\n")
+
+
+def test_a_childless_root_as_an_edge_to_nobody(read, shape):
+    with pytest.warns(GwlibWarning, match=r"row 3 .* childless root \(2 in all\)"):
+        assert shape(read("tree,from,to\nA,1,2\nB,1,\nC,1,NA\n")) == "(())()()"
+    with pytest.raises(InputError, match="row 3 has the parent '1' but no node id"):
+        read("from,to\n1,2\n1,\n")
+
+
+def test_the_names_that_r_gives_to_columns_are_not_ids(read):
+    assert read("V1,V2\n1,\n2,1\n", node_column=1, parent_column=2).ids == ["1", "2"]
+    assert len(read("V1,V2\nV3,V4\n", node_column=1, parent_column=2)) == 4
+
+
+def test_marks_that_mean_the_opposite_are_not_used(read):
+    assert read("id,parent,never_observed\n1,,0\n2,1,1\n").observed is None
+
+
+def test_every_missing_value_of_pandas_makes_a_root():
+    frame = pd.DataFrame({"node": [1, 2, 3, 4], "parent": [pd.NaT, pd.NA, np.nan, 1]})
+    assert gwlib.read_sample(frame, 0.5).parent.tolist() == [-1, -1, -1, 0]
