@@ -12,12 +12,16 @@ from gwlib.model.offspring import mean_offspring, paper_distributions, uniform
 from gwlib.paper.metrics import kl_divergence
 from gwlib.study.beyond.common import fit_quietly, medium_design, unless_quick
 from gwlib.study.experiment import datasets, stream
+from gwlib.study.reproduction import printed
 from gwlib.study.reproduction.verdicts import Claim, by_share
 
 KL_TARGET = 0.16
 EXCESS_ALLOWED = 0.15
 # The lowest figure in each column of the paper's Table 2.
-PAPERS_BEST = {"theta1": 1.86, "theta2": 0.58, "theta3": 0.78}
+PAPERS_BEST = {
+    name: min(kl for (_, column), kl in printed.TABLE_2.items() if column == name)
+    for name in paper_distributions()
+}
 # Weights of 1 to 10 children. The first three were run as soon as the prior was written, and the
 # rest only after it was declared final.
 CHECKED_SHAPES: dict[str, list[float]] = {

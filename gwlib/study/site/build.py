@@ -13,7 +13,7 @@ from nbformat.v4 import new_markdown_cell
 
 from gwlib import __version__
 from gwlib.errors import InputError
-from gwlib.study.markup import text
+from gwlib.study.markup import PARTS, text
 from gwlib.study.site.article import Article
 from gwlib.study.site.catalogue import Catalogue
 from gwlib.study.site.citation import Citations
@@ -23,7 +23,6 @@ from gwlib.study.site.prose import Filler, catalogue_fillers, filled
 from gwlib.study.site.provenance import Run
 from gwlib.study.site.reference import api_reference, command_reference
 
-_OURS = "Beyond the paper"
 _OURS_NOTICE = '<p class="ours">This chapter is our own work, not the paper’s.</p>'
 # Where JupyterLab has installed rfc3987_syntax, jsonschema spends seconds importing it for nothing.
 _JUPYTER_BOOK = """import sys
@@ -112,7 +111,7 @@ def _stage_notebooks(
     for name in sorted(folders, key=lambda n: (order.get(f"notebooks/{n}", len(order)), n)):
         page = f"notebooks/{name}"
         article = Article(folders[name], page, downloads, catalogue)
-        notice = _OURS_NOTICE if part_of.get(page) == _OURS else ""
+        notice = _OURS_NOTICE if part_of.get(page) == PARTS["beyond"] else ""
         if name == "experiments":
             notice = run.cells_notice()
             article.cells.append(new_markdown_cell(run.cells_list()))
