@@ -1,7 +1,7 @@
 """Argument checks whose messages name the argument."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -36,6 +36,18 @@ def probability(name: str, value: Any, *, one_allowed: bool = True) -> float:
             return number
     span = "(0, 1]" if one_allowed else "(0, 1)"
     raise InputError(f"{name} must be a number in {span}, not {value!r}")
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return value
+
+
+def nonempty_list(name: str, values: Any) -> Sequence[Any]:
+    if not isinstance(values, list | tuple) or not values:
+        raise InputError(f"{name} must be a list with at least one value, not {values!r}")
+    return values
 
 
 def one_of(name: str, value: Any, options: Collection[str]) -> str:

@@ -1,12 +1,11 @@
 """What the second part's experiments share."""
 
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gwlib.errors import GwlibWarning, InputError
+from gwlib.errors import GwlibWarning
 from gwlib.estimation import estimate
 from gwlib.fit import Fit
 from gwlib.model.sample import Sample
@@ -35,18 +34,6 @@ def named_distribution(distribution: Any, max_offspring: Any) -> np.ndarray:
     """A distribution written as the experiments notebook takes it."""
     design: dict[str, Any] = {"max_offspring": max_offspring, "depth": 1, "methods": ["mle"]}
     return define_experiment(distribution, 1.0, **design).theta
-
-
-def checked_list(name: str, values: Any) -> Sequence[Any]:
-    if not isinstance(values, list | tuple) or not values:
-        raise InputError(f"{name} must be a list with at least one value, not {values!r}")
-    return values
-
-
-def checked_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} must be True or False, not {value!r}")
-    return value
 
 
 def unless_quick(quick: bool, verdict: str) -> str:

@@ -57,7 +57,7 @@ def conjecture_claim(top: pd.DataFrame) -> Claim:
     whole, mean = (top.xs(kind, level=1).to_numpy() for kind in ("all of theta", "the mean"))
     return Claim(
         id="top-levels-hold-most-information",
-        claim="Most of the information about $\\theta$ comes from the top levels of the tree.",
+        claim="A sample owes most of what it says about $\\theta$ to the tree's top levels.",
         paper="conjectured, for the medium problems",
         ours=f"the top {TOP} of {DEPTH} levels hold {whole.min():.0%} to {whole.max():.0%} of it, "
         f"and {mean.min():.0%} to {mean.max():.0%} of that on the mean",
@@ -78,6 +78,6 @@ def saturation_claim(errors: pd.DataFrame, quick: bool) -> Claim:
         ours=f"from $p={PAPERS_P[-1]}$ to 1 the posterior's error falls {gain.posterior:.2g}-fold, "
         f"and the Cramér–Rao bound {gain.bound:,.0f}-fold",
         rule="Taking the point to be the paper's largest $p$, the posterior's median error on "
-        f"$\\theta^{{(2)}}$ falls less than {MARKED_GAIN:g}-fold beyond it.",
+        f"theta2 falls less than {MARKED_GAIN:g}-fold beyond it.",
         verdict=unless_quick(quick, graded(gain.posterior < MARKED_GAIN)),
     )

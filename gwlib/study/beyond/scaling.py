@@ -8,18 +8,20 @@ from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 from gwlib import style
-from gwlib.checks import whole_number
+from gwlib.checks import nonempty_list, whole_number
 from gwlib.errors import InputError
 from gwlib.inference.information import fisher_information
 from gwlib.model.offspring import expected_size
 from gwlib.model.simulation import observe, simulate
-from gwlib.study.beyond.common import checked_list, fit_quietly, unless_quick
+from gwlib.study.beyond.common import fit_quietly, unless_quick
 from gwlib.study.experiment import stream
+from gwlib.study.reproduction import printed
 from gwlib.study.reproduction.verdicts import Claim, by_share
 
 MAX_MEAN_NODES = 10_000_000
 METHODS = {"mle": "maximum likelihood", "posterior": "posterior"}
 NEAR = 3.0
+GOALS = ("the mean", "every entry")
 
 
 def checked_depths(depths: Sequence[int] | None, theta: np.ndarray, quick: bool) -> list[int]:
@@ -27,7 +29,7 @@ def checked_depths(depths: Sequence[int] | None, theta: np.ndarray, quick: bool)
         usual = range(3, 10 if quick else 14, 2)
         depths = [depth for depth in usual if expected_size(theta, depth) <= MAX_MEAN_NODES]
     levels = {
-        whole_number("each of depths", one, 1, 1000) for one in checked_list("depths", depths)
+        whole_number("each of depths", one, 1, 1000) for one in nonempty_list("depths", depths)
     }
     if (nodes := expected_size(theta, max(levels))) > MAX_MEAN_NODES:
         raise InputError(
@@ -89,7 +91,7 @@ def bound_claim(table: pd.DataFrame, quick: bool) -> Claim:
     return Claim(
         id="error-reaches-the-bound",
         claim="On large trees both new estimators come close to the Cramér–Rao bound.",
-        paper="stops at trees of about 2,000 nodes",
+        paper=f"stops at trees of about {printed.LARGEST_TREE:,} nodes",
         ours=f"median error is {ratios.min():.2g} to {ratios.max():.2g} times the bound, on trees "
         f"of {deepest['mean tree nodes'].iloc[0]:,.0f} nodes on average",
         rule=f"At the greatest depth, within a factor of {NEAR:g} for both methods at every $p$; "
@@ -109,12 +111,30 @@ def needed(theta: np.ndarray, depths: Sequence[int], error: float) -> pd.DataFra
     for depth in depths:
         nodes = expected_size(theta, depth)
         row = {"depth": depth, "mean tree nodes": nodes}
-        for goal in ("the mean", "every entry"):
+        for goal in GOALS:
             reachable = excess(0, depth, goal) <= 0
             p = np.exp(brentq(excess, -60, 0, (depth, goal), xtol=1e-4)) if reachable else np.nan
             row |= {f"p for {goal}": p, f"observed for {goal}": p * nodes}
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def answer(needs: pd.DataFrame, error: float) -> str:
+    """The table of `needed` in words, at the greatest depth that reaches each goal."""
+    sentences = []
+    for goal in GOALS:
+        enough = rounded(needs).dropna(subset=f"p for {goal}")
+        aim = f"To know **{goal}** with a standard error of {error:g}"
+        if enough.empty:
+            sentences.append(f"{aim}, even a whole tree of depth {needs.depth.max()} is too small.")
+            continue
+        deepest = enough.iloc[-1]
+        sentences.append(
+            f"{aim} in a tree of depth {deepest.depth:.0f}, expect to observe about "
+            f"{deepest[f'observed for {goal}']:,.0f} nodes (p = {deepest[f'p for {goal}']:g}). "
+            f"The shallowest depth in the table that allows this accuracy is {enough.depth.min()}."
+        )
+    return "\n\n".join(sentences)
 
 
 def rounded(needs: pd.DataFrame) -> pd.DataFrame:

@@ -61,9 +61,13 @@ def errors_figure(errors: pd.DataFrame) -> Figure:
     return figure
 
 
+def beats_zero(table: pd.DataFrame) -> pd.Series:
+    """For each design, whether some histogram does better in the tail than estimating zero."""
+    return table[list(BASELINES)].min(axis=1) < 0.99
+
+
 def remark_claim(table: pd.DataFrame, quick: bool) -> Claim:
     best = table[list(BASELINES)].min(axis=1)
-    useful = best < 0.99
     return Claim(
         id="top-levels-fail-at-w-100",
         claim="The top levels' histogram estimates the Zipf tail at $W=10$, but not at $W=100$.",
@@ -75,5 +79,5 @@ def remark_claim(table: pd.DataFrame, quick: bool) -> Claim:
         + " of samples",
         rule="Some histogram beats estimating zero at $W=10$, and none does at $W=100$ at either "
         "depth; partly if two of those three hold.",
-        verdict=unless_quick(quick, by_share(useful == (table.W == 10))),
+        verdict=unless_quick(quick, by_share(beats_zero(table) == (table.W == 10))),
     )
