@@ -14,6 +14,8 @@ from gwlib.inference.mle import lifted, objective_of
 from gwlib.inference.optimise import Objective, climb, polish
 from gwlib.inference.shapes import SquareRoots
 
+GRID_TICKS = {1: 200, 2: 40, 3: 14}  # by the number of parameters
+
 
 class Profile:
     def __init__(self, likelihood: Likelihood, best: np.ndarray, level: float) -> None:
@@ -36,13 +38,19 @@ class Profile:
         shape = self.likelihood.shape
         if isinstance(shape, Untruncated):
             return self.of_parameters()[shape.parameters[0].name]
-        return self._ends(self._average_of(shape.children), shape.least, shape.most)
+        ends = self._ends(self._average_of(shape.children), shape.least, shape.most)
+        if isinstance(shape, SquareRoots):
+            return ends
+        # A family's parameters have plateaus, on which that search can stop short.
+        means = np.concatenate([ends, *map(self.likelihood.mean, self._blocks(self._region()))])
+        return float(means.min()), float(means.max())
 
     def of_theta(self) -> np.ndarray:
         shape = self.likelihood.shape
         if not isinstance(shape, SquareRoots):
-            masses = self.likelihood.theta(self._region())
-            return np.array([masses.min(axis=0), masses.max(axis=0)])
+            masses = map(self.likelihood.theta, self._blocks(self._region()))
+            spans = np.array([(block.min(axis=0), block.max(axis=0)) for block in masses])
+            return np.array([spans[:, 0].min(axis=0), spans[:, 1].max(axis=0)])
         ends = np.zeros((2, shape.most + 1))
         for j in range(shape.least, shape.most + 1):
             ends[:, j] = self._ends(self._average_of(1.0 * (shape.children == j)), 0, 1)
@@ -90,7 +98,8 @@ class Profile:
             if root > self.reach:
                 far, far_root = distance, root
             elif distance >= room:
-                return float(limit)
+                reached = float(quantity(point[None])[0][0])  # a family may not go that far
+                return float(limit) if abs(limit - reached) < 0.01 * room else reached
             else:
                 near, near_root, start = distance, root, point
             if far == np.inf:
@@ -120,15 +129,39 @@ class Profile:
         return (polish(tied, peak.point, *limits) if likelihood.size <= 30 else peak).point
 
     def _region(self) -> np.ndarray:
-        """Points that fill a family's region of good fits, along rays from the best."""
+        """Points that fill a family's region of good fits, and line its edge.
+
+        Rays from the best fit follow a large sample's thin ellipse. A grid finds the arms of a
+        small sample's region, which bend out of their sight.
+        """
         size = self.likelihood.size
         low, high = np.transpose([self._of_coordinate(index) for index in range(size)])
         ticks = np.linspace(-1, 1, 41 if size < 3 else 11)
         faces = np.array([way for way in product(ticks, repeat=size) if np.abs(way).max() == 1])
         rays = faces * np.where(faces > 0, high - self.best, self.best - low)
-        lengths = np.zeros((len(rays), 1))
-        for stride in 0.5 ** np.arange(1, 17):
-            values = self.likelihood(self.best + (lengths + stride) * rays)[0]
-            lengths[values > self.top - self.reach**2 / 2] += stride
-        shares = np.linspace(0, 1, 200 if size == 1 else 9)
-        return np.concatenate([self.best + share * lengths * rays for share in shares])
+        starts, ends = [np.broadcast_to(self.best, rays.shape)], [self.best + rays]
+
+        # Spaced most closely near 0, since far from it a coordinate changes little.
+        axes = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), GRID_TICKS[size])).T
+        grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+        good = self._is_good(grid.reshape(-1, size)).reshape(grid.shape[:-1])
+        for axis, way in product(range(size), (1, -1)):
+            points, kept = grid.swapaxes(0, axis)[::way], good.swapaxes(0, axis)[::way]
+            leaving = kept[:-1] & ~kept[1:]
+            starts.append(points[:-1][leaving])
+            ends.append(points[1:][leaving])
+
+        inside, outside = np.concatenate(starts), np.concatenate(ends)
+        for _ in range(12):
+            middle = (inside + outside) / 2
+            is_good = self._is_good(middle)[:, None]
+            inside, outside = np.where(is_good, middle, inside), np.where(is_good, outside, middle)
+        return np.concatenate([self.best[None], grid[good], inside])
+
+    def _is_good(self, points: np.ndarray) -> np.ndarray:
+        values = np.concatenate([self.likelihood(block)[0] for block in self._blocks(points)])
+        return values > self.top - self.reach**2 / 2
+
+    def _blocks(self, points: np.ndarray) -> list[np.ndarray]:
+        """A few points at a time, since each becomes a whole theta."""
+        return np.array_split(points, 1 + len(points) * self.likelihood.shape.most // 10**6)

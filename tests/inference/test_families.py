@@ -165,3 +165,28 @@ def test_real_outbreaks(skip_roots, expected):
     sample = Sample(parent, p=1.0, trees=None)
     fit = estimate(sample, "mle", family="negbin", skip_roots=skip_roots, rng=0)
     assert tuple(fit.parameters.values()) == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_mean_interval_stays_within_what_the_family_can_reach():
+    counts = gwlib.OffspringCounts([0, 0, 0, 50])
+    fit = gwlib.estimate(counts, "mle", family="geometric", max_offspring=4, rng=0)
+    assert fit.mean_interval()[1] == pytest.approx(2)  # at its flattest it is uniform on 0 to 4
+
+
+@pytest.mark.parametrize("parent, trees", [([-1, 0, 1, 2, 2], 3), ([-1, 0, 1, 1, 2, 4], 1)])
+def test_a_small_sample_has_intervals_that_hold_every_good_fit(parent, trees):
+    sample = gwlib.Sample(parent, None, p=0.05, depth=None, trees=trees)
+    fit = gwlib.estimate(sample, "mle", family="negbin", max_offspring=6, rng=0)
+    laws = [
+        stats.nbinom.pmf(np.arange(7), k, k / (k + mean))
+        for mean in np.geomspace(0.01, 1e4, 40)
+        for k in np.geomspace(0.01, 1e3, 30)
+    ]
+    laws = [law / law.sum() for law in laws if law.sum() > 1e-200]
+    least = fit.log_likelihood - stats.chi2.ppf(0.9, 1) / 2
+    good = np.array([law for law in laws if gwlib.log_likelihood(sample, law) > least])
+    lower, upper = fit.interval()
+    spare = np.array([good.min(axis=0) - lower, upper - good.max(axis=0)])
+    assert spare.min() > -0.005 and spare.max() < 0.1  # this grid is coarse
+    low, high = fit.mean_interval()
+    assert np.all((low - 0.005 < good @ np.arange(7)) & (good @ np.arange(7) < high + 0.005))
