@@ -182,8 +182,9 @@ def _laws(
 ) -> np.ndarray:
     """For a sampled node at each ``level``, the chance that its sampled children fill each bin."""
     # q settles as it rises through a deep tree, so rounding leaves few distinct values.
-    below, which = np.unique(log_q[level + 1].astype(np.float32), return_inverse=True)
-    at_least = np.array([tails(kept) for kept in -np.expm1(below.astype(float))])
+    fraction, power = np.frexp(log_q[level + 1])
+    below, which = np.unique(np.ldexp(fraction.round(7), power), return_inverse=True)
+    at_least = np.array([tails(kept) for kept in -np.expm1(below)])
     laws = np.maximum(-np.diff(at_least, prepend=1, append=0), 0)[which]
     laws[:, 0] *= -np.expm1(log_miss[level])  # with no sampled child, it was itself observed
     return laws / laws.sum(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
+from gwlib.checks import whole_number
 from gwlib.errors import InputError
 from gwlib.model.sample import OffspringCounts, Sample
 
@@ -62,6 +63,8 @@ def summarise(sample: Sample | OffspringCounts, skip_roots: bool = False) -> Sum
         raise InputError(
             f"sample must be a gwlib.Sample or gwlib.OffspringCounts, not {type(sample).__name__}"
         )
+    if sample.trees is not None:
+        whole_number("trees", sample.trees, 1, 10**18)  # the recursion counts in 64 bits
     if skip_roots:
         sample = _without_roots(sample)
     width = int(sample.offspring.max(initial=0)) + 1

@@ -114,3 +114,8 @@ def test_the_expected_histogram_of_sampled_children(depth, theta):
 def test_refusals(sample, options, message):
     with pytest.raises(InputError, match=message):
         estimate(sample, **options)
+
+
+def test_more_trees_than_can_be_counted_are_refused():
+    with pytest.raises(gwlib.InputError, match="trees must be"):
+        gwlib.estimate(gwlib.Sample([-1], None, 0.5, trees=10**20))

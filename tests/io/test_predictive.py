@@ -91,3 +91,12 @@ def test_samples_with_next_to_nothing():
 def test_other_data_are_refused():
     with pytest.raises(gwlib.InputError, match="other data"):
         gwlib.check_fit(gwlib.estimate(sampled(0), "mle", family="poisson"), sampled(1))
+
+
+@pytest.mark.filterwarnings("ignore::gwlib.GwlibWarning")
+def test_a_tiny_p_is_not_rounded_to_zero():
+    checks = []
+    for p in (1e-12, 1e-60):
+        sample = gwlib.Sample([-1, 0, 1, -1], None, p, trees=None)
+        checks.append(gwlib.check_fit(gwlib.estimate(sample, "mle", family="poisson"), sample, 0))
+    assert checks[1].histogram["expected"] == pytest.approx(checks[0].histogram["expected"], 0.05)
