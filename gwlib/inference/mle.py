@@ -10,6 +10,7 @@ from gwlib.inference.shapes import SquareRoots
 
 SCREENED = 400
 CLIMBS = 6
+WIDE = 100  # free-form masses
 # Two log-likelihoods closer than this are the same to any statistical purpose.
 NEGLIGIBLE = 1e-6
 PROBES = (0.0, *0.1 ** np.arange(1, 13))
@@ -52,13 +53,13 @@ def maximise(likelihood: Likelihood, random: np.random.Generator) -> Maximum:
     objective, limits = objective_of(likelihood), (likelihood.lowest, likelihood.highest)
     scale = likelihood.summary.nodes + 1.0
     peaks = [climb(objective, start, *limits, scale) for start in _starts(likelihood, random)]
-    best = polish(objective, max(peaks, key=lambda peak: peak.value).point, *limits)
+    best = _finish(likelihood, max(peaks, key=lambda peak: peak.value).point)
     for _ in range(5):
         # A zero mass is stationary in square roots even if raising it would help.
         if not _stuck_at_zero(likelihood, best.point):
             break
         retry = climb(objective, lifted(likelihood, best.point, 1e-3), *limits, scale)
-        retry = polish(objective, retry.point, *limits)
+        retry = _finish(likelihood, retry.point)
         if retry.value <= best.value:
             break
         best = retry
@@ -85,6 +86,28 @@ def maximise(likelihood: Likelihood, random: np.random.Generator) -> Maximum:
     if not diagnostics["converged"]:
         warnings.append("the search for the maximum did not converge")
     return Maximum(best.point, best.value, theta, diagnostics, warnings)
+
+
+def _finish(likelihood: Likelihood, start: np.ndarray) -> Peak:
+    """Newton's method. In a wide fit most masses vanish, and it is spared the cost of those."""
+    objective, size = objective_of(likelihood), likelihood.shape.size
+    live = np.ones(start.size, dtype=bool)
+    if size > WIDE:
+        live[:size] = start[:size] ** 2 * (likelihood.summary.nodes + 1) > 1e-4
+        before, after = objective(np.array([start, start * live]))[0]
+        live |= not after > before - 1e-3  # among many unseen trees, tiny masses matter
+
+    def spread(points: np.ndarray) -> np.ndarray:
+        whole = np.zeros((len(points), start.size))
+        whole[:, live] = points
+        return whole
+
+    def reduced(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, gradient = objective(spread(points))
+        return value, gradient[:, live]
+
+    peak = polish(reduced, start[live], likelihood.lowest[live], likelihood.highest[live])
+    return peak._replace(point=spread(peak.point[None])[0])
 
 
 def _starts(likelihood: Likelihood, random: np.random.Generator) -> np.ndarray:

@@ -105,3 +105,11 @@ def test_a_near_critical_chain_with_a_tiny_p():
 def test_a_zero_that_should_rise_is_noticed():
     likelihood = Likelihood(summarise(observed(THETA1, 8, 0.3, 0)), SquareRoots(1, 3))
     assert mle._stuck_at_zero(likelihood, np.sqrt([0, 0.7, 0.3]))
+
+
+@pytest.mark.filterwarnings("ignore::gwlib.GwlibWarning")
+@pytest.mark.parametrize("trees", [4, 10**9])
+def test_a_wide_fit_keeps_the_tiny_masses_that_matter(trees):
+    sample = Sample([-1, 0, 0, 1], None, 0.5, depth=3, trees=trees)
+    wide, narrow = (estimate(sample, "mle", max_offspring=w, rng=0) for w in (120, 10))
+    assert wide.log_likelihood >= narrow.log_likelihood - 1e-4
