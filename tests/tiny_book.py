@@ -5,6 +5,7 @@ Run as a script, this is the ``gwlib`` command with the slow rendering of the si
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -109,6 +110,8 @@ class TinyBook:
             stderr=subprocess.PIPE,
             text=True,
             start_new_session=True,
+            # A test run started in the background ignores Ctrl-C, and so would its children.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             **options,
         )
         self.started.append(process)

@@ -5,9 +5,11 @@ import json
 import platform
 import shutil
 import sys
+from contextvars import copy_context
 
 import nbformat
 import pytest
+from jupyter_core.utils import ensure_event_loop
 from tiny_book import ESTIMATE, GRID, write_notebook
 
 from gwlib.study.build import environment
@@ -169,3 +171,12 @@ def test_the_manual_has_a_valid_grid_and_lists_every_key():
     example = page.split("```yaml")[1].split("```")[0]
     assert len(parse_grid(example).cells()) == 4
     assert all(f"| `{key}` |" in page for key in GRID_KEYS + PROBLEM_KEYS)
+
+
+def test_a_build_works_in_a_process_that_has_already_run_a_notebook(book, reference):
+    def build():
+        ensure_event_loop()  # What papermill leaves behind in its caller's context.
+        return book.build("--workers", "2")
+
+    assert copy_context().run(build) == 0
+    assert book.results() == reference.results()

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import Context
 
 import dask
 from dask.system import CPU_COUNT
@@ -44,7 +45,8 @@ def check_address(scheduler: str) -> None:
 
 @contextmanager
 def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):  # Dask gives the second its own level.
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(IDLE_SETTINGS))
         cluster = scheduler or stack.enter_context(_local_cluster(workers))
@@ -126,4 +128,7 @@ def _work(job: Job) -> bytes:
     task = worker.state.tasks[worker.get_current_task()]
     # Dask cannot stop a running task. It marks it cancelled once its client has gone.
     stopping = (Status.closing, Status.closed)
-    return execute(job, lambda: task.state == "cancelled" or worker.status in stopping)
+    # Jupyter keeps its event loop in a context variable, which local workers would otherwise share.
+    return Context().run(
+        execute, job, lambda: task.state == "cancelled" or worker.status in stopping
+    )
