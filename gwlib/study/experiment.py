@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gwlib.checks import one_of, positive_number, probability, whole_number
+from gwlib.checks import flag, one_of, positive_number, probability, whole_number
 from gwlib.errors import InputError
 from gwlib.model import offspring
 from gwlib.model.sample import Sample
@@ -148,7 +148,9 @@ def define_experiment(
     if max_offspring is not None:
         max_offspring = whole_number("max_offspring", max_offspring, 2, MAX_OFFSPRING)
     theta = _parse_distribution(distribution, max_offspring)
-    width = whole_number("the largest number of children in distribution", theta.size - 1, 2, 100)
+    width = whole_number(
+        "the largest number of children in distribution", theta.size - 1, 2, MAX_OFFSPRING
+    )
     if max_offspring not in (None, width):
         raise InputError(
             f"max_offspring is {max_offspring}, but distribution runs to {width} children; leave "
@@ -172,8 +174,6 @@ def define_experiment(
             f"characters from _.()-, not {name!r}"
         )
     trees = whole_number("trees", trees, 1, MAX_DATASETS)
-    if not isinstance(variants, bool):
-        raise InputError(f"variants must be True or False, not {variants!r}")
     if one_of("theta0", theta0, THETA0_RULES) == "paper":
         theta0 = "uniform" if is_small(depth, width) else "binomial"
     return Experiment(
@@ -187,5 +187,5 @@ def define_experiment(
         methods=_checked_methods(methods, theta, depth),
         theta0_rule=theta0,
         max_steps=checked_cap(max_steps, depth, width),
-        variants=variants,
+        variants=flag("variants", variants),
     )

@@ -1,6 +1,5 @@
 """Run every estimator on every dataset of an experiment."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -9,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gwlib.errors import GwlibWarning
-from gwlib.estimation import estimate
 from gwlib.inference.priors import prior_mean
 from gwlib.model.offspring import uniform
 from gwlib.paper.approximate import estimate_from_chain
@@ -19,6 +16,7 @@ from gwlib.paper.chain import Chain
 from gwlib.paper.exact import exact_terms
 from gwlib.paper.run_length import run_until_enough
 from gwlib.paper.search import PAPER_SEARCH, maximise
+from gwlib.study.beyond.common import fit_quietly
 from gwlib.study.experiment import Dataset, Experiment, stream
 from gwlib.study.results import KEY
 
@@ -71,13 +69,7 @@ def _outcomes(experiment: Experiment, dataset: Dataset) -> Iterator[Outcome]:
         yield "theta0", theta0, None
     for method in ("mle", "posterior"):
         if method in experiment.methods:
-            with warnings.catch_warnings():
-                # On samples this small a maximum on the boundary is the rule, not news.
-                warnings.simplefilter("ignore", GwlibWarning)
-                fit = estimate(
-                    sample, method, max_offspring=width, min_offspring=fewest, rng=rng(method)
-                )
-            yield method, fit.theta, None
+            yield method, fit_quietly(sample, experiment.theta, rng(method), method).theta, None
     if "posterior" in experiment.methods:
         yield "prior", _prior_mean(width, fewest), None
     for levels in (1, 2, 3):

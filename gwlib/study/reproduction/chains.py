@@ -99,18 +99,16 @@ def length_claims(results: Results) -> list[Claim]:
     "longer-chains",
     "Running the chain longer brings no significant gain in accuracy.",
     paper="in words",
-    rule="With twice the steps, the median fall in summed squared error, dataset by dataset, has a "
-    "95% interval that reaches 0 or below on all three distributions; partly, on two.",
+    rule="With twice the steps, the mean fall in summed squared error is at most two standard "
+    "errors, taken between trees, on all three distributions; partly, on two.",
     needs=(["theta1", "theta2", "theta3"], ["approximate_longer"]),
 )
 def longer_chains(results: Results) -> Judgement:
-    falls = {
-        name: results.median(
-            (results.errors(name, "approximate") - results.errors(name, "approximate_longer"))
-            .sum(axis=1)
-            .round(4)  # below this, differences are the optimiser's tolerance
-        )
-        for name in ("theta1", "theta2", "theta3")
-    }
-    ours = "; ".join(f"{name} {fall}" for name, fall in falls.items())
-    return f"fall in error: {ours}", by_share(fall.lower <= 0 for fall in falls.values())
+    falls = {}
+    for name in ("theta1", "theta2", "theta3"):
+        # A mean, because many estimates do not move at all, which would pin a median at zero.
+        fall = results.errors(name, "approximate") - results.errors(name, "approximate_longer")
+        by_tree = fall.sum(axis=1).groupby(level="tree").mean()
+        falls[name] = by_tree.mean(), by_tree.sem()
+    ours = "; ".join(f"{name} {mean:.4f} ± {error:.4f}" for name, (mean, error) in falls.items())
+    return f"fall in error: {ours}", by_share(mean <= 2 * error for mean, error in falls.values())

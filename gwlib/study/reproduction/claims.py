@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from gwlib.inference.recursion import log_unseen
+from gwlib.inference.summary import log_miss_by_level
 from gwlib.model.offspring import mean_offspring
 from gwlib.study.experiment import Experiment
 from gwlib.study.reproduction import printed
@@ -24,10 +26,8 @@ def _gains(results: Results, name: str, p: float) -> pd.Series:
 
 def _expected_share(experiment: Experiment, p: float) -> float:
     """The mean size of a sample over the mean size of its tree."""
-    unseen = [1 - p]  # that nobody at or under a node is observed, from the leaves up
-    for _ in range(experiment.depth):
-        unseen.append((1 - p) * float(np.polyval(experiment.theta[::-1], unseen[-1])))
-    nodes = mean_offspring(experiment.theta) ** np.arange(experiment.depth, -1, -1)
+    unseen = np.exp(log_unseen(experiment.theta, log_miss_by_level(p, experiment.depth), False))
+    nodes = mean_offspring(experiment.theta) ** np.arange(experiment.depth + 1)
     return float(1 - nodes @ unseen / nodes.sum())
 
 
