@@ -9,7 +9,7 @@ from typing import Any
 
 from gwlib.errors import InputError
 from gwlib.io.names import is_column_name
-from gwlib.io.text import check_size, lines_of, tidy
+from gwlib.io.text import check_size, lines_of, tidy, warn
 
 HEADER_ROWS = 50  # the header is looked for in so many rows
 _HEAD_ROWS = 1000
@@ -75,10 +75,16 @@ def _fitness(lines: list[str], separator: str) -> tuple[bool, int]:
     return named, agreeing // 2 if separator == " " else agreeing  # names hold spaces too
 
 
+def _holds_rows(row: list[str], separator: str) -> bool:
+    """Whether two stray quotation marks seem to have made one cell of the rows between them."""
+    later_lines = (line for cell in row for line in cell.split("\n")[1:])
+    return any(0 < line.count(separator) == len(row) - 1 for line in later_lines)
+
+
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     # An unclosed quote swallows the rest of the file in silence, but then it swallows _END too.
     reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
-    number = 0
+    number = line = 0
     try:
         for row in reader:
             if row and row[-1].endswith(_END):
@@ -86,6 +92,12 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
                     return
                 break
             number += 1
+            if reader.line_num > line + 1 and _holds_rows(row, separator):
+                warn(
+                    f"row {number} has a quoted cell that runs over lines that look like rows; "
+                    "if they are, remove the stray quotation marks"
+                )
+            line = reader.line_num
             yield row
     except csv.Error:
         pass

@@ -9,7 +9,11 @@ from gwlib.io.nodes import Nodes
 from gwlib.io.text import quoted, warn
 
 # These may be ids or may stand for no parent, so they are read as ids, with a warning.
-_PLACEHOLDERS = {"0", "0.0", "-9", "-99", "-999", "999", "9999", "index", "root", "seed"}
+_PLACEHOLDERS = {
+    *("0", "0.0", "-9", "-99", "-999", "999", "9999", "--", "—", "n.a.", "(null)", "false"),
+    *("index", "index case", "primary", "root", "seed", "community", "not known"),
+}
+_DIGIT = re.compile(r"\d")
 _FOOTER = re.compile(r"((grand )?totals?|sum):?|\(\d+ rows?\)|(total|source|notes?): .*", re.I)
 _JOINED = re.compile(r" ?[,;|/&+] ?| (?:or|and) ", re.I)
 
@@ -38,7 +42,13 @@ def check_for_strays(nodes: Nodes, listed: int) -> None:
         for node in joined:
             if known.issuperset(_JOINED.split(ids[node])):
                 raise InputError(f"{named(node)} names two parents or more for one node; keep one")
-    if (i := next((i for i in unlisted if ids[i].lower() in _PLACEHOLDERS), None)) is not None:
+    numbered = all(map(_DIGIT.search, ids[: min(listed, 1000)]))  # then a word is no id
+    doubtful = (
+        i
+        for i in unlisted
+        if ids[i].lower() in _PLACEHOLDERS or (numbered and not _DIGIT.search(ids[i]))
+    )
+    if (i := next(doubtful, None)) is not None:
         warn(
             f"the parent {named(i)} has no row and was read as one node; if it stands for no "
             f"parent, give no_parent={quoted(ids[i])}"

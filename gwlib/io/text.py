@@ -27,7 +27,7 @@ _OTHER_FILES = {
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f")),  # invisible
-    **{0xFF10 + digit: str(digit) for digit in range(10)},  # full-width
+    **{0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)},  # full-width
 }
 # Bytes that are not UTF-8 are read as Windows-1252. Ids need only stay distinct, which they do
 # under any such reading; a cleverer guess could take a separator for half of a letter.

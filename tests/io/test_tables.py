@@ -47,6 +47,7 @@ SAME = {
     "two encodings": CLEAN.encode().replace("4,Zoë".encode(), b"4,Zo\xeb"),
     "no-break space": CLEAN.replace("4,Zoë", "4,Z\xa0X").replace("Zoë", "Z X"),
     "full-width digit": CLEAN.replace("2,1", "2,１"),
+    "full-width letters": CLEAN.replace("4,Zoë", "4,Ｚｏë"),
     "thousands": CLEAN.replace(",1,", ',"1,200",').replace("\n1,", "\n1200,"),
     "a root called Nan": CLEAN.replace("1,", "Nan,"),
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -256,8 +257,8 @@ def test_limits(read, tmp_path, monkeypatch):
         file.truncate(text.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit"):
         gwlib.read_sample(tmp_path / "huge.csv", 0.5)
-    with pytest.raises(InputError, match=r"'r' \(row 2\) has 100,001 children"):
-        read("node,parent\n" + "".join(f"{i},r\n" for i in range(100_001)))
+    with pytest.raises(InputError, match=r"'r1' \(row 2\) has 100,001 children"):
+        read("node,parent\n" + "".join(f"{i},r1\n" for i in range(100_001)))
     monkeypatch.setattr(text, "MAX_ROWS", 4)
     with pytest.raises(InputError, match="more than 4 rows"):
         read(CLEAN)
@@ -330,3 +331,17 @@ def test_marks_that_mean_the_opposite_are_not_used(read):
 def test_every_missing_value_of_pandas_makes_a_root():
     frame = pd.DataFrame({"node": [1, 2, 3, 4], "parent": [pd.NaT, pd.NA, np.nan, 1]})
     assert gwlib.read_sample(frame, 0.5).parent.tolist() == [-1, -1, -1, 0]
+
+
+@pytest.mark.parametrize("word, one, two", [("Index case", "Al", "Bo"), ("abroad", "C1", "C2")])
+def test_a_word_that_would_join_all_the_roots(read, word, one, two):
+    content = f"id,parent\n{one},{word}\n{two},{word}\nC3,{one}\n"
+    with pytest.warns(GwlibWarning, match=f"no_parent='{word}'"):
+        assert read(content).roots == 1
+    assert read(content, no_parent=word).roots == 2
+
+
+def test_rows_swallowed_between_two_stray_quotation_marks(read):
+    with pytest.warns(GwlibWarning, match="row 2 has a quoted cell"):
+        read('id,parent,note\n1,,"tall\n2,1,\n3,1,"short\n4,1,\n')
+    assert len(read('id,parent,note\n1,,"tall,\nthin"\n2,1,\n')) == 2
