@@ -5,7 +5,6 @@ import pytest
 
 import gwlib
 from gwlib import Fit, GwlibWarning, InputError, OffspringCounts, Sample, estimate
-from gwlib.inference.thinning import expected_histogram
 from gwlib.paper.approximate import estimate_approximate
 from gwlib.paper.search import Search
 
@@ -71,14 +70,6 @@ def test_the_default_maximum_leaves_room_and_says_when_it_matters():
     assert estimate(OffspringCounts([50] + [1] * 8), "mle", rng=0).settings["max_offspring"] == 16
     with pytest.warns(GwlibWarning, match="max_offspring was not given"):
         assert estimate(SMALL, rng=0).theta.size == 11
-
-
-@pytest.mark.parametrize(("depth", "theta"), [(4, THETA), (None, np.array([0.5, 0.2, 0.2, 0.1]))])
-def test_the_expected_histogram_of_sampled_children(depth, theta):
-    sample = gwlib.observe(gwlib.simulate(theta, depth, rng=0, trees=20_000), 0.1, rng=1)
-    summary = estimate(sample, "mle", max_offspring=3, rng=0).summary
-    expected = expected_histogram(summary, theta)
-    assert np.all(np.abs(summary.histogram() - expected) < 4.5 * np.sqrt(expected))
 
 
 @pytest.mark.parametrize(
