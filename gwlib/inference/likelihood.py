@@ -24,9 +24,8 @@ def log_likelihood(
     with k sampled children, and q[0] for each tree that was missed. If the number of trees is
     unknown, each tree's probability is divided by 1 - q[0] instead.
 
-    Like the paper's, this is the probability of the unlabelled sample times its number of
-    symmetries, a factor free of theta. For a histogram it is the sum of log theta[j] over
-    individuals.
+    As in the paper, a sample whose branches can be swapped is counted once for each swap, which
+    adds a constant. For a histogram the result is the sum of log theta[j] over individuals.
 
     Parameters
     ----------

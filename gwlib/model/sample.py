@@ -15,7 +15,7 @@ from gwlib.model.tree import Forest, frozen
 
 def as_sampling_probability(p: ArrayLike, depth: int | None) -> float | np.ndarray:
     """One probability for all nodes, or one for each generation 0..depth."""
-    if np.ndim(p) == 0:
+    if not isinstance(p, list | tuple) and np.ndim(p) == 0:
         return probability("p", p)
     try:
         values = np.array(p, dtype=float)

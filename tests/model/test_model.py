@@ -81,6 +81,7 @@ def test_a_long_chain_needs_no_recursion():
         (lambda: gwlib.Sample([-1, 0], [1, 0], 0.5), "leaf"),
         (lambda: gwlib.Sample([-1, 0], [1], 0.5), "one value for each"),
         (lambda: gwlib.Sample([-1, 0], [1, 1], 1.5), "p must be"),
+        (lambda: gwlib.Sample([-1, 0], [1, 1], [[1], [1, 2]], 1), "p must be"),
         (lambda: gwlib.Sample([-1, 0], [0, 1], 1.0), "unobserved"),
         (lambda: gwlib.Sample([-1, 0], [1, 1], [0, 0.5], 1), "p is 0"),
         (lambda: gwlib.Sample([-1, 0, 1], None, 0.5, depth=1), "below the limit"),
