@@ -76,7 +76,7 @@ def read_sample(
     Sample
         With the extra attribute ``ids``, each node's id as text.
     """
-    if p is not None and np.ndim(p) == 0:
+    if p is not None and not isinstance(p, list | tuple) and np.ndim(p) == 0:
         as_sampling_probability(p, depth)  # before a long read
     if format is not None:
         one_of("format", format, FORMATS)
