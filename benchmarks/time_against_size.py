@@ -70,7 +70,7 @@ def main():
     for (method, label), marker in zip(METHODS.items(), "s^ox", strict=True):
         axes.loglog(*np.transpose(curves[method]), marker=marker, label=label)
     axes.set(xlabel="nodes in the tree", ylabel="seconds to an estimate", title=f"W = 2, p = {P}")
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     path = Path(__file__).resolve().parents[1] / "_build/benchmarks/time-against-size.png"
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=150)
