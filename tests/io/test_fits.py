@@ -12,7 +12,7 @@ import gwlib
 from gwlib.io.example import P, example_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::gwlib.GwlibWarning")
-FROZEN = Path(__file__).with_name("fit_version_1.json")
+FROZEN = Path(__file__).parents[1] / "released/0323b67/fits/fit_version_1.json"
 
 
 @pytest.mark.parametrize("p", [P, None])

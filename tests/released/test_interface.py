@@ -1,0 +1,111 @@
+"""Programs written against release 0323b67, and what its users stored."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+import snapshot
+from examples import pages_with_examples, run_examples
+
+import gwlib
+
+pytestmark = pytest.mark.filterwarnings("ignore::gwlib.GwlibWarning")
+RELEASE = Path(__file__).with_name("0323b67")
+
+
+def promised(name):
+    return json.loads((RELEASE / f"{name}.json").read_text())
+
+
+def accepts_the_same_calls(old, new):
+    positional = [item for item in old if item[1] == "POSITIONAL_OR_KEYWORD"]
+    kept = [item for item in old if item[1] != "VAR_KEYWORD"]
+    added = [item for item in new if item not in old]
+    return (
+        new[: len(positional)] == positional
+        and all(item in new for item in kept)
+        and all(default is not None for _, _, default in added)
+    )
+
+
+def assert_holds(new, old, **tolerance):
+    """Every key of ``old`` is in ``new``, with the same value."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_holds(new[key], value, **tolerance)
+    elif isinstance(old, list | float):
+        np.testing.assert_allclose(new, old, **tolerance)
+    else:
+        assert new == old
+
+
+def test_every_public_name_takes_the_same_arguments():
+    now = snapshot.signatures()
+    for name, arguments in promised("signatures").items():
+        assert accepts_the_same_calls(arguments, now[name]), name
+
+
+@pytest.mark.parametrize(
+    "changed", [lambda b, a=1: 0, lambda a, b=2: 0, lambda a: 0, lambda a, b=1, *, c: 0]
+)
+def test_a_changed_signature_is_caught(changed):
+    old = snapshot.arguments_of(lambda a, b=1: 0)
+    assert not accepts_the_same_calls(old, snapshot.arguments_of(changed))
+
+
+def test_every_flag_is_still_there_and_no_new_one_is_required():
+    now = snapshot.flags()
+    for flag, old in promised("flags").items():
+        new = now.pop(flag)
+        assert set(old.pop("choices")) <= set(new.pop("choices")), flag
+        assert new == old, flag
+    assert not any(new["required"] for new in now.values())
+
+
+def test_the_json_report_has_the_same_keys_and_values():
+    now, old = snapshot.json_report(), promised("json")
+    # These are drawn at random: four standard errors of a difference, from 2,000 and 1,000 draws.
+    assert_holds(now["check"], old.pop("check"), atol=4 * np.sqrt(2 * 0.25 / 2000))
+    spread = np.ptp(old["hidden"]["interval"]) / 3.3
+    assert_holds(now["hidden"], old.pop("hidden"), atol=4 * 2.2 * spread * np.sqrt(2 / 1000))
+    assert_holds(now, old, rtol=1e-3, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", snapshot.FITS)
+def test_a_saved_fit_opens_whole(name):
+    path, old = RELEASE / "fits" / f"{name}.json", promised("fits")[name]
+    fit = gwlib.load_fit(path)
+    assert_holds(fit.to_dict(), json.loads(path.read_text())["fit"] | {"warnings": {}}, rtol=0)
+    now = snapshot.contents(fit)
+    assert_holds(now["check"], old.pop("check"), atol=4 * np.sqrt(2 * 0.25 / 2000))
+    assert_holds(now, old, rtol=1e-3, atol=1e-4)
+    assert fit.plot().axes and "<table" in fit._repr_html_()
+
+
+@pytest.mark.parametrize("name", snapshot.FITS)
+def test_the_same_call_gives_the_same_fit(name):
+    fit, old = snapshot.fit(name), promised("fits")[name]
+    # Another processor may round differently, which sends a sampler along another path.
+    noise = 0 if fit.draws is None else 4 * fit.draws.std(axis=0).max() * np.sqrt(2 / 20)
+    assert_holds(fit.theta[:4], old["theta"][:4], atol=1e-5 + noise)
+    assert_holds(fit.settings, old["settings"])
+
+
+def test_pickled_objects_still_work():
+    old, new = pickle.loads((RELEASE / "objects.pickle").read_bytes()), snapshot.objects()
+    for name, kept in old.items():
+        assert type(kept) is type(new[name]), name
+    for name in ("sample", "read", "counts"):
+        assert old[name].facts() == new[name].facts()
+        likelihoods = [gwlib.log_likelihood(one[name], [0.2, 0.3, 0.4, 0.1]) for one in (old, new)]
+        assert likelihoods[0] == likelihoods[1]
+    assert old["read"].ids == ["a", "b"]
+    assert old["fit"].mean_interval() == pytest.approx(new["fit"].mean_interval(), abs=1e-3)
+
+
+@pytest.mark.parametrize("page", pages_with_examples(RELEASE / "copy"))
+def test_the_examples_of_its_manual_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples((RELEASE / "copy" / page).read_text(encoding="utf-8"), page)

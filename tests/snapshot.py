@@ -1,0 +1,132 @@
+"""What a release promises, as plain values.
+
+To pin a release, run this file with that release's Python, and give it a new folder. A folder is
+never regenerated: it stands for what users have kept.
+"""
+
+import argparse
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import pickle
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import gwlib
+from gwlib.cli import build_parser, main
+
+THETA = [0, 0.2, 0.5, 0.3]
+FITS = {
+    "free-form-posterior": {"max_offspring": 3, "min_offspring": 1, "effective_size": 20},
+    "free-form-mle": {"method": "mle", "max_offspring": 3},
+    "negbin-posterior": {"family": "negbin", "effective_size": 20},
+    "negbin-mle": {"method": "mle", "family": "negbin", "skip_roots": True},
+    "geometric-mle": {"method": "mle", "family": "geometric", "max_offspring": 5},
+    "binomial-mle": {"method": "mle", "family": "binomial", "max_offspring": 4},
+    "zipf-mle": {"method": "mle", "family": "zipf", "max_offspring": 3},
+    "exact": {"method": "exact", "max_offspring": 3},
+    "approximate": {"method": "approximate", "max_offspring": 3, "box": 2},
+}
+
+
+def arguments_of(function):
+    return [
+        [name, item.kind.name, None if item.default is item.empty else repr(item.default)]
+        for name, item in inspect.signature(function).parameters.items()
+    ]
+
+
+def signatures():
+    """The arguments of every public function, class and method. A property has none."""
+    found = {}
+    for name in gwlib.__all__:
+        value = getattr(gwlib, name)
+        is_exception = inspect.isclass(value) and issubclass(value, Exception)
+        found[name] = [] if is_exception else arguments_of(value)
+        if inspect.isclass(value) and not is_exception:
+            for member, item in inspect.getmembers(value):
+                if not member.startswith("_"):
+                    found[f"{name}.{member}"] = arguments_of(item) if callable(item) else []
+            if dataclasses.is_dataclass(value):
+                found |= {f"{name}.{field.name}": [] for field in dataclasses.fields(value)}
+    return found
+
+
+def flags():
+    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        f"{command} {flag}": {
+            "values": action.nargs,
+            "default": str(action.default),
+            "required": action.required,
+            "choices": list(action.choices or []),
+        }
+        for command, parser in commands.choices.items()
+        for action in parser._actions
+        for flag in action.option_strings or [action.metavar]
+    }
+
+
+def json_report():
+    """What ``gwlib estimate --json`` prints of the example, less the wording meant for people."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as out:
+        cases = str(Path(folder, "cases.csv"))
+        assert main(["simulate", "--example", "--out", cases]) == 0
+        options = ["--p", "0.3", "--family", "negbin", "--method", "mle", "--compare", "--hidden"]
+        assert main(["estimate", cases, *options, "--json"]) == 0
+    report = json.loads(out.getvalue())
+    report["comparison"] = {row["family"]: row | {"warnings": {}} for row in report["comparison"]}
+    return report | {name: {} for name in ("read", "diagnostics", "warnings", "version")}
+
+
+def sample():
+    return gwlib.observe(gwlib.simulate(THETA, depth=3, rng=0), p=0.5, rng=1)
+
+
+def fit(name):
+    with warnings.catch_warnings(action="ignore", category=gwlib.GwlibWarning):
+        return gwlib.estimate(sample(), rng=2, **FITS[name])
+
+
+def contents(fit):
+    """What a user can get out of a fit."""
+    found = {"theta": fit.theta, "mean": fit.mean, "log_likelihood": fit.log_likelihood}
+    if fit.has_intervals:
+        found |= {"interval": fit.interval(0.8), "mean_interval": fit.mean_interval(0.8)}
+    found = {name: np.asarray(value).tolist() for name, value in found.items()}
+    checked = gwlib.check_fit(fit, sample()).p_values
+    return found | {"parameters": fit.parameters, "settings": fit.settings, "check": checked}
+
+
+def objects():
+    """One of each public class that a user might pickle."""
+    best = fit("free-form-mle")
+    return {
+        "tree": gwlib.simulate(THETA, depth=3, rng=0),
+        "sample": sample(),
+        "read": gwlib.read_sample(io.StringIO("id,parent\na,\nb,a\n"), p=0.5),
+        "counts": gwlib.OffspringCounts([3, 1, 2]),
+        "fit": best,
+        "check": gwlib.check_fit(best, sample()),
+        "hidden": gwlib.hidden_population(sample(), THETA, draws=5, rng=0),
+        "information": gwlib.fisher_information(THETA, 2, 0.5),
+    }
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    (folder / "fits").mkdir(parents=True, exist_ok=True)
+    for name in FITS:
+        fit(name).save(folder / "fits" / f"{name}.json")
+    (folder / "objects.pickle").write_bytes(pickle.dumps(objects()))
+    promised = {"signatures": signatures(), "flags": flags(), "json": json_report()}
+    promised["fits"] = {name: contents(fit(name)) for name in FITS}
+    for name, values in promised.items():
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in values.items())
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
