@@ -31,6 +31,7 @@ sphinx:
       - sphinx_copybutton
       - sphinx_design
       - sphinx_external_toc
+      - sphinxarg.ext
       - sphinxcontrib.bibtex
     project: gwlib
     language: en
@@ -44,7 +45,9 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_default_options:
       # These serve other parts of gwlib, and are not promised to users.
-      exclude-members: facts, from_dict, log_marks_probability, node_name, to_dict
+      exclude-members: >-
+        busiest_node, check, count_trees_seen, design, facts, from_dict, likely,
+        log_marks_probability, misfits, node_name, rows, summarise, to_dict
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
+from gwbook.study.grid import load_grid
 from gwlib.paper import twin
 from gwlib.paper.chain import Chain, run_chain
-from gwlib.study.grid import load_grid
 
 STEPS, TWIN_STEPS = 200_000, 1_000
 TARGETS = {0.01: "median 500,000", 0.05: "mean 200,000"}

@@ -18,8 +18,8 @@ import nbformat
 import psutil
 import yaml
 
-from gwlib.study.build.sources import copy_sources
-from gwlib.study.grid import load_grid
+from gwbook.run.sources import copy_sources
+from gwbook.study.grid import load_grid
 
 
 class Cost(NamedTuple):

@@ -12,11 +12,10 @@ from pathlib import Path
 import numpy as np
 
 import gwlib
-from gwlib.inference.recursion import evaluate
-from gwlib.inference.summary import summarise
+from gwbook.study.beyond.agreement import factors
+from gwbook.study.grid import load_grid
+from gwlib.inference.recursion import Laws
 from gwlib.model.offspring import paper_distributions
-from gwlib.study.beyond.agreement import factors
-from gwlib.study.grid import load_grid
 
 THETA = paper_distributions()["theta2"]
 SUPPORT = {"max_offspring": 10, "min_offspring": 1, "rng": 0}
@@ -28,8 +27,8 @@ def seconds(work, number=1, repeat=3):
 
 def one_evaluation():
     sample = gwlib.observe(gwlib.simulate(THETA, 5, rng=0), 0.05, rng=1)
-    summary, law = summarise(sample), np.append(-np.inf, np.log(THETA[1:]))[None]
-    fast = seconds(lambda: evaluate(summary, law), 5000)
+    summary, law = sample.summarise(), np.append(-np.inf, np.log(THETA[1:]))[None]
+    fast = seconds(lambda: summary.evaluate(Laws(law)), 5000)
     plain = seconds(lambda: factors(sample, THETA))
     print(
         f"likelihood and gradient, W=10, L=5, {len(sample)} nodes: {fast * 1e6:.1f} µs "

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import gwlib
-from gwlib import style
 from gwlib.model.offspring import expected_size
 from gwlib.paper.enumeration import enumerate_trees
+from gwlib.report import style
 
 # Two children at most, since that lets enumeration reach the most depths.
 THETA, P = np.array([0, 0.2, 0.8]), 0.2

@@ -1,49 +1,13 @@
-"""Estimate a Galton-Watson offspring distribution from sampled nodes and their ancestors.
+"""Estimate a Galton-Watson offspring distribution from sampled nodes and their ancestors."""
 
-The names in ``__all__`` are the public interface. Everything else is private.
-"""
+import lazy_loader
 
-from importlib import import_module
-from typing import Any
+from gwlib import forwarding
 
 __version__ = "0.1.0"
 
-# Loaded on first use, so that the command line starts without numpy or numba.
-_EXPORTS = {
-    "Fit": "fit",
-    "FitCheck": "predictive",
-    "GwlibWarning": "errors",
-    "HiddenPopulation": "inference.hidden",
-    "Information": "inference.information",
-    "InputError": "errors",
-    "OffspringCounts": "model.sample",
-    "Sample": "model.sample",
-    "Tree": "model.tree",
-    "check_fit": "predictive",
-    "compare_families": "comparison",
-    "count_trees": "paper.counting",
-    "draw_population": "inference.hidden",
-    "estimate": "estimation",
-    "fisher_information": "inference.information",
-    "hidden_population": "inference.hidden",
-    "load_fit": "io.fits",
-    "log_likelihood": "inference.likelihood",
-    "log_likelihood_gradient": "inference.likelihood",
-    "observe": "model.simulation",
-    "raftery_lewis": "paper.raftery",
-    "read_counts": "io.reading",
-    "read_sample": "io.reading",
-    "run_chain": "paper.chain",
-    "simulate": "model.simulation",
-}
-__all__ = sorted(_EXPORTS)
+# The public names are those of __init__.pyi, where editors and type checkers read them. Each is
+# loaded on first use, so that the command line starts without numpy or numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _EXPORTS:
-        raise AttributeError(f"module 'gwlib' has no attribute {name!r}")
-    return getattr(import_module(f"gwlib.{_EXPORTS[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+forwarding.install()

@@ -1,4 +1,5 @@
 import os
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import pytest
 from filelock import FileLock
 from installing import build_wheel, install, run
 
-from gwlib.errors import InputError
+from gwlib.errors import GwlibWarning, InputError
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +32,7 @@ def quick_book(tmp_path_factory):
 
 
 def _build_from_wheel(folder):
-    from gwlib.study.site import find_chromium
+    from gwbook.site import find_chromium
 
     wheel = build_wheel(folder / "dist")
     gwlib = install(f"gwlib[book] @ {wheel.as_uri()}", folder / "my env", "--compile-bytecode")
@@ -40,3 +41,11 @@ def _build_from_wheel(folder):
         find_chromium()
         options.append("--pdf")
     run(gwlib, "book", *options, cwd=folder)
+
+
+@pytest.fixture
+def only_gwlib_may_warn():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("ignore", GwlibWarning)
+        yield

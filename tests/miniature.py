@@ -14,7 +14,8 @@ AWKWARD = r"<img src=x onerror=alert(1)> $x$ \(y\) {ours}`a` *b* [c](d.md) | {{ 
 CHAPTER = [
     "# A chapter\n\nWith $x^2$, and a link to [the claims](../book/claims.md#all).",
     'seed: int = 0  # the seed, θ\nname = "plain"  # a name\noutput_dir = ""',
-    "import pandas as pd\nfrom gwlib import style\nfrom gwlib.study.page import Page, text\n"
+    "import pandas as pd\nfrom gwlib.report import style\n"
+    "from gwbook.study.page import Page, text\n"
     "page = Page(output_dir)",
     "print(6 * 7)",
     """figure, axes = style.figure()

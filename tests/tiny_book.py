@@ -14,8 +14,8 @@ import nbformat
 import psutil
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from gwbook.study.grid import parse_grid
 from gwlib.cli import main
-from gwlib.study.grid import parse_grid
 
 GRID = "name: tiny\nseed: 7\nproblems:\n  - {distribution: theta1, p: [0.1, 0.5]}\n"
 CELL_PARAMETERS = "".join(f"{name} = None\n" for name in parse_grid(GRID).cells()[0].parameters)
@@ -138,7 +138,7 @@ class TinyBook:
 
 
 if __name__ == "__main__":
-    import gwlib.study.build.book
+    import gwbook.build
 
-    gwlib.study.build.book.build_site = copy_notebooks
+    gwbook.build.build_site = copy_notebooks
     sys.exit(main())

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gwlib.cli.options import command_line_messages, numbers
-from gwlib.errors import InputError
+from gwlib.errors import InputError, warn
+from gwlib.inference import FAMILIES
 from gwlib.io import FORMATS
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
@@ -44,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add(
         "--family",
-        help="free-form, poisson, negbin, geometric, binomial or zipf (default: free-form, or "
+        help=f"free-form, {', '.join(FAMILIES)} (default: free-form, or "
         f"negbin if a node has over {_WIDEST_DEFAULT} children and no maximum is given)",
     )
     add(
@@ -69,7 +70,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--save", type=Path, metavar="FILE", help="write the fit for gwlib.load_fit")
 
     add = parser.add_argument_group("reading the file, where it is not recognised").add_argument
-    add("--format", choices=[*FORMATS, "histogram"])
+    add("--format", choices=list(FORMATS))
     add("--node-column", metavar="COLUMN", help="a name, or a number from 1")
     add("--parent-column", metavar="COLUMN", help="likewise")
     add("--tree-column", type=_column, metavar="COLUMN", help="likewise, or none")
@@ -83,9 +84,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     import gwlib
     from gwlib.checks import probability, whole_number
-    from gwlib.io import report
-    from gwlib.io.text import warn
-    from gwlib.io.writing import check_outputs, replacing
+    from gwlib.files import check_outputs, replacing
+    from gwlib.fitting import report
 
     with command_line_messages() as notes:
         level = probability("--level", arguments.level, one_allowed=False)
@@ -133,9 +133,6 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _family(arguments: argparse.Namespace, sample: Any) -> str | None:
     from gwlib.checks import one_of
-    from gwlib.inference.families import FAMILIES
-    from gwlib.inference.summary import summarise
-    from gwlib.io.text import warn
 
     if arguments.family is not None:
         family = one_of("--family", arguments.family, ("free-form", *FAMILIES))
@@ -144,7 +141,7 @@ def _family(arguments: argparse.Namespace, sample: Any) -> str | None:
         None,
         None,
     ):
-        largest = summarise(sample, arguments.skip_roots).largest
+        largest = sample.summarise(arguments.skip_roots).largest
         if largest > _WIDEST_DEFAULT:
             warn(
                 f"a node has {largest:,} children, so the negbin family was fitted; give "

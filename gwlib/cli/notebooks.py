@@ -1,7 +1,6 @@
 """Copy the notebooks, pages and grids into a folder, to edit."""
 
 import argparse
-import shlex
 from pathlib import Path
 
 
@@ -12,8 +11,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from gwlib.study.build.sources import copy_sources
+    from gwbook.commands import notebooks
 
-    copy_sources(arguments.folder)
-    print(f"The notebooks are in {arguments.folder / 'notebooks'}. To build the book from them:")
-    print(f"    gwlib book --quick --source {shlex.quote(str(arguments.folder))}")
+    notebooks(arguments)

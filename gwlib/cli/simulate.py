@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gwlib.cli.options import command_line_messages, numbers
 from gwlib.errors import InputError
-from gwlib.io import FORMATS, format_of
+from gwlib.io import FORMATS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,14 +28,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, help="the same seed gives the same file (default: 0)")
     add("--out", type=Path, metavar="FILE", help=".csv, .tsv, .xlsx, .nwk or .paths; else stdout")
-    add("--format", choices=FORMATS, help="where the file's name does not say (default: table)")
+    add(
+        "--format",
+        choices=list(FORMATS),
+        help="where the file's name does not say (default: table)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     from gwlib.checks import generator, whole_number
+    from gwlib.files import check_outputs, replacing
     from gwlib.io import example
-    from gwlib.io.writing import check_outputs, replacing, write_sample
-    from gwlib.model.simulation import observe, simulate
+    from gwlib.io.format import format_of
+    from gwlib.io.writing import write_sample
+    from gwlib.model.simulation import simulate
+    from gwlib.records.sampling import observe
 
     with command_line_messages():
         out = None if str(arguments.out) == "-" else arguments.out

@@ -1,1 +1,11 @@
-"""Inference from the likelihood recursion, which needs no sum over trees."""
+"""Inference with no sum over trees: the maximum, the posterior, intervals."""
+
+from gwlib.registry import Registry
+
+FAMILIES = Registry(
+    poisson="gwlib.inference.families:Poisson",
+    negbin="gwlib.inference.families:NegativeBinomial",
+    geometric="gwlib.inference.families:Geometric",
+    binomial="gwlib.inference.families:Binomial",
+    zipf="gwlib.inference.families:Zipf",
+)

@@ -1,35 +1,93 @@
 """Parametric families. Limits on the number of children cut a family and rescale the rest."""
 
+from abc import abstractmethod
+
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import betainc, gammainc, gammaln
 
-from gwlib.inference.recursion import Evaluation, evaluate
+from gwlib.inference import FAMILIES
+from gwlib.inference.recursion import Laws
 from gwlib.inference.shapes import Parameter, Shape
-from gwlib.inference.summary import Summary
-
-FAMILIES = ("poisson", "negbin", "geometric", "binomial", "zipf")
-UNBOUNDED_FAMILIES = FAMILIES[:3]
 
 
-class NegativeBinomial(Shape):
-    """Variance mean + mean² / dispersion. Geometric is dispersion 1; Poisson is its limit."""
+class Family(Shape):
+    """A subclass needs a ``title``, its ``parameters`` and ``log_weights``."""
 
-    def __init__(self, family: str, least: int, most: int) -> None:
+    needs_maximum = True
+
+    def __init__(self, least: int, most: int, cut: bool = True) -> None:
+        """Unless ``cut``, the family runs on without end, and ``most`` limits only display."""
         super().__init__(least, most)
-        self.family = family
-        self.parameters = (Parameter("rate" if family == "poisson" else "mean", "log"),)
-        if family == "negbin":
-            self.parameters += (Parameter("dispersion", "log", -18.0, 18.0),)
+        self.cut = cut
+
+
+class Unbounded(Family):
+    """A family that can be fitted uncut, by its generating function. Its first parameter is its
+    mean, and its log weights are true log masses."""
+
+    needs_maximum = False
+
+    def __init__(self, least: int, most: int, cut: bool = True) -> None:
+        super().__init__(least, most, cut)
+        self.mean_coordinate = None if cut else 0
+
+    @abstractmethod
+    def uncut_laws(self, points: np.ndarray) -> Laws: ...
+
+    @abstractmethod
+    def uncut_pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
+        """Turn a gradient in the rows of `uncut_laws` into one in the coordinates."""
+
+    @abstractmethod
+    def uncut_at_least(self, point: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """The chances of at least so many children."""
+
+    def theta(self, points: np.ndarray) -> np.ndarray:
+        if self.cut:
+            return super().theta(points)
+        masses = np.exp(self.log_weights(points))
+        masses[:, -1] = np.maximum(1 - masses[:, :-1].sum(axis=1), masses[:, -1])
+        return masses
+
+    def mean(self, points: np.ndarray) -> np.ndarray:
+        return super().mean(points) if self.cut else np.exp(points[:, 0])
+
+    def laws(self, points: np.ndarray) -> Laws:
+        return super().laws(points) if self.cut else self.uncut_laws(points)
+
+    def through_laws(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
+        return (super().through_laws if self.cut else self.uncut_pull_back)(points, score)
+
+    def kept_at_least(self, point: np.ndarray, counts: np.ndarray, kept: float) -> np.ndarray:
+        if self.cut:
+            return super().kept_at_least(point, counts, kept)
+        # These are mixtures of Poisson laws, so thinning only scales the mean.
+        with np.errstate(divide="ignore"):
+            return self.uncut_at_least(np.append(point[0] + np.log(kept), point[1:]), counts)
+
+
+class NegativeBinomial(Unbounded):
+    """Variance mean + mean² / dispersion."""
+
+    title = "Negative binomial"
+    parameters: tuple[Parameter, ...] = (
+        Parameter("mean", "log"),
+        Parameter("dispersion", "log", -18.0, 18.0, long_tailed=True),
+    )
+
+    def spread(self, points: np.ndarray) -> np.ndarray:
+        """1 / dispersion, as a column."""
+        return np.exp(-points[:, 1:2])
 
     def log_weights(self, points: np.ndarray) -> np.ndarray:
-        mean, spread = self._mean_and_spread(points)
-        log_zero = -mean if self.family == "poisson" else -np.log1p(spread * mean) / spread
+        mean, spread = np.exp(points[:, :1]), self.spread(points)
+        log_zero = -np.log1p(spread * mean) / spread if spread.any() else -mean
         before = self.children[:-1]
         log_ratios = np.log(mean * (1 + before * spread) / ((1 + spread * mean) * (before + 1)))
         return np.cumsum(np.concatenate([log_zero, log_ratios], axis=1), axis=1)[:, self.least :]
 
     def pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
-        mean, spread = self._mean_and_spread(points)
+        mean, spread = np.exp(points[:, :1]), self.spread(points)
         children = self.children[self.least :]
         by_mean = (score @ children)[:, None] / (1 + spread * mean)
         rising = np.cumsum(self.children * spread / (1 + self.children * spread), axis=1)
@@ -37,42 +95,39 @@ class NegativeBinomial(Shape):
         by_dispersion = spread * mean * by_mean - np.sum(score * rising, axis=1, keepdims=True)
         return np.concatenate([by_mean, by_dispersion], axis=1)[:, : self.size]
 
-    def _mean_and_spread(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        mean = np.exp(points[:, :1])
-        if self.family == "negbin":
-            return mean, np.exp(-points[:, 1:2])
-        return mean, np.full_like(mean, self.family == "geometric")
+    def uncut_laws(self, points: np.ndarray) -> Laws:
+        return Laws(np.hstack([np.exp(points[:, :1]), self.spread(points)]), closed=True)
+
+    def uncut_pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
+        return (score * [1, -1])[:, : self.size]
+
+    def uncut_at_least(self, point: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        mean, spread = self.uncut_laws(point[None]).rows[0]
+        if spread == 0:
+            return gammainc(counts, mean)
+        return betainc(counts, 1 / spread, mean / (mean + 1 / spread))
 
 
-class Untruncated(NegativeBinomial):
-    """The same on all of 0, 1, 2, ..., by its generating function. ``most`` limits only display."""
+class Poisson(NegativeBinomial):
+    title = "Poisson"
+    parameters = (Parameter("rate", "log"),)
 
-    def theta(self, points: np.ndarray) -> np.ndarray:
-        masses = np.exp(self.log_weights(points))
-        masses[:, -1] = np.maximum(1 - masses[:, :-1].sum(axis=1), masses[:, -1])
-        return masses
-
-    def mean(self, points: np.ndarray) -> np.ndarray:
-        return np.exp(points[:, 0])
-
-    def evaluate(
-        self, summary: Summary, points: np.ndarray, log_miss: np.ndarray | None
-    ) -> Evaluation:
-        mean, spread = self._mean_and_spread(points)
-        laws = np.concatenate([mean, spread], axis=1)
-        value, score, miss_score = evaluate(summary, laws, log_miss, closed=True)
-        # The k-th derivative also has the factors mean * (1 + i * spread) for i below k.
-        exceeding = np.cumsum(summary.histogram()[:0:-1], dtype=float)[::-1]
-        steps = np.arange(exceeding.size) * spread
-        value += exceeding.sum() * points[:, 0] + np.log1p(steps) @ exceeding
-        score[:, 0] += exceeding.sum()
-        score[:, 1] = -score[:, 1] - (steps / (1 + steps)) @ exceeding
-        return Evaluation(value, score[:, : self.size], miss_score)
+    def spread(self, points: np.ndarray) -> np.ndarray:
+        return np.zeros((len(points), 1))
 
 
-class Binomial(Shape):
+class Geometric(NegativeBinomial):
+    title = "Geometric"
+    parameters = (Parameter("mean", "log"),)
+
+    def spread(self, points: np.ndarray) -> np.ndarray:
+        return np.ones((len(points), 1))
+
+
+class Binomial(Family):
     """Successes in ``most`` trials."""
 
+    title = "Binomial"
     parameters = (Parameter("probability", "odds"),)
 
     def log_weights(self, points: np.ndarray) -> np.ndarray:
@@ -83,11 +138,13 @@ class Binomial(Shape):
         return score @ self.children[self.least :, None]
 
 
-class Zipf(Shape):
+class Zipf(Family):
     """Mass proportional to j ** -exponent from 1 up, and a free mass at 0 if that is allowed."""
 
-    def __init__(self, least: int, most: int) -> None:
-        super().__init__(least, most)
+    title = "Zipf"
+
+    def __init__(self, least: int, most: int, cut: bool = True) -> None:
+        super().__init__(least, most, cut)
         self.parameters = (Parameter("exponent", "linear", -40.0, 40.0),)
         if least == 0:
             self.parameters += (Parameter("zero", "odds"),)
@@ -105,9 +162,5 @@ class Zipf(Shape):
         return np.column_stack([by_exponent, score[:, :free]])
 
 
-def family_shape(family: str, least: int, most: int, truncated: bool) -> Shape:
-    if family == "binomial":
-        return Binomial(least, most)
-    if family == "zipf":
-        return Zipf(least, most)
-    return (NegativeBinomial if truncated else Untruncated)(family, least, most)
+def families_without_maximum() -> list[str]:
+    return [name for name, family in FAMILIES.items() if not family.needs_maximum]

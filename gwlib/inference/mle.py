@@ -6,10 +6,9 @@ import numpy as np
 
 from gwlib.inference.likelihood import Likelihood, log_likelihood_of, simplex_slopes
 from gwlib.inference.optimise import Objective, Peak, climb, polish
-from gwlib.inference.shapes import SquareRoots
 
 SCREENED = 400
-CLIMBS = 6
+CLIMBS = 3  # from the best of those
 WIDE = 100  # free-form masses
 # Two log-likelihoods closer than this are the same to any statistical purpose.
 NEGLIGIBLE = 1e-6
@@ -25,27 +24,25 @@ class Maximum(NamedTuple):
 
 
 def objective_of(likelihood: Likelihood) -> Objective:
-    """The log-likelihood. Square roots may be rescaled at will, so they are held to length 1."""
-    if not isinstance(likelihood.shape, SquareRoots):
-        return likelihood
-    size, stiffness = likelihood.shape.size, (likelihood.summary.nodes + 1) / 4
+    """The log-likelihood, less the shape's restraint on coordinates that do not matter."""
+    shape, stiffness = likelihood.shape, (likelihood.summary.nodes + 1) / 4
 
     def objective(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         value, gradient = likelihood(points)
-        roots = points[:, :size]
-        excess = (roots * roots).sum(axis=1) - 1
-        gradient[:, :size] -= 4 * stiffness * excess[:, None] * roots
-        return value - stiffness * excess * excess, gradient
+        penalty, slope = shape.restraint(points[:, : shape.size], stiffness)
+        gradient[:, : shape.size] -= slope
+        return value - penalty, gradient
 
     return objective
 
 
 def lifted(likelihood: Likelihood, point: np.ndarray, mass: float) -> np.ndarray:
     """A start with no zero mass and no parameter at a limit, since the gradient vanishes there."""
-    start = np.clip(point, likelihood.lowest + 15, likelihood.highest - 12)
-    if isinstance(likelihood.shape, SquareRoots):
-        size = likelihood.shape.size
-        start[:size] = np.sqrt((1 - mass) * point[:size] ** 2 + mass / size)
+    start, size = (
+        np.clip(point, likelihood.lowest + 15, likelihood.highest - 12),
+        likelihood.shape.size,
+    )
+    start[:size] = likelihood.shape.lifted(start[:size], mass)
     return start
 
 
@@ -66,9 +63,7 @@ def maximise(likelihood: Likelihood, random: np.random.Generator) -> Maximum:
     best, limited = _settle_on_limits(likelihood, best)
     theta = _without_dust(likelihood, best.point)
 
-    zeros = []
-    if isinstance(likelihood.shape, SquareRoots):
-        zeros = [int(j) for j in np.flatnonzero(theta == 0) if j >= likelihood.shape.least]
+    zeros = [j for j in likelihood.shape.vanishing if theta[j] == 0]
     converged = best.shortfall < NEGLIGIBLE + 1e-13 * abs(best.value)
     diagnostics = {
         "converged": bool(converged and not _stuck_at_zero(likelihood, best.point)),
@@ -92,7 +87,7 @@ def _finish(likelihood: Likelihood, start: np.ndarray) -> Peak:
     """Newton's method. In a wide fit most masses vanish, and it is spared the cost of those."""
     objective, size = objective_of(likelihood), likelihood.shape.size
     live = np.ones(start.size, dtype=bool)
-    if size > WIDE:
+    if len(likelihood.shape.vanishing) > WIDE:
         live[:size] = start[:size] ** 2 * (likelihood.summary.nodes + 1) > 1e-4
         before, after = objective(np.array([start, start * live]))[0]
         live |= not after > before - 1e-3  # among many unseen trees, tiny masses matter
@@ -112,19 +107,11 @@ def _finish(likelihood: Likelihood, start: np.ndarray) -> Peak:
 
 def _starts(likelihood: Likelihood, random: np.random.Generator) -> np.ndarray:
     """The centre, the best of many random points, and some taken blindly for variety."""
-    size, free_form = likelihood.shape.size, isinstance(likelihood.shape, SquareRoots)
     points = random.normal(0, 2, (SCREENED, likelihood.size))
     points[0] = 0
-    if free_form:
-        # Sparse points lie near the faces where local maxima are; tilting varies their mean.
-        decay = np.exp(-np.abs(random.normal(0, 8, (SCREENED, 1))) * np.linspace(0, 1, size))
-        decay[::2] = 1
-        masses = (random.gamma(0.3, size=(SCREENED, size)) + 1e-3) * decay
-        masses[0] = 1
-        points[:, :size] = np.sqrt(masses / masses.sum(axis=1, keepdims=True))
+    blind = likelihood.shape.scatter(points[:, : likelihood.shape.size], random)
     ranked = 1 + np.argsort(-np.nan_to_num(likelihood(points[1:])[0], nan=-np.inf))
-    blind = CLIMBS // 2 if free_form else 1
-    return np.concatenate([points[:blind], points[ranked[: CLIMBS // 2]]])
+    return np.concatenate([points[:blind], points[ranked[:CLIMBS]]])
 
 
 def _p(likelihood: Likelihood, point: np.ndarray) -> float | None:
@@ -133,7 +120,7 @@ def _p(likelihood: Likelihood, point: np.ndarray) -> float | None:
 
 
 def _stuck_at_zero(likelihood: Likelihood, point: np.ndarray) -> bool:
-    if not isinstance(likelihood.shape, SquareRoots):
+    if not likelihood.shape.vanishing:
         return False
     summary, least, p = likelihood.summary, likelihood.shape.least, _p(likelihood, point)
     theta = likelihood.theta(point[None])[0]
@@ -160,7 +147,7 @@ def _settle_on_limits(likelihood: Likelihood, best: Peak) -> tuple[Peak, list[st
 def _without_dust(likelihood: Likelihood, point: np.ndarray) -> np.ndarray:
     """theta, with exact zeros where the optimiser left masses that do nothing."""
     theta = likelihood.theta(point[None])[0]
-    if not isinstance(likelihood.shape, SquareRoots):
+    if not likelihood.shape.vanishing:
         return theta
     summary, p = likelihood.summary, _p(likelihood, point)
     for threshold in (1e-7, 1e-10, 1e-14):

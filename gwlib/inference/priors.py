@@ -19,12 +19,9 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, logit
 
 from gwlib.errors import InputError
-from gwlib.inference.shapes import LogRatios, Shape
-from gwlib.model.tree import frozen
 
 AMPLITUDES = (0.5, 1.0, 2.0, 4.0)
 ROUGHNESSES = (0.25, 0.5, 1.0, 2.0)
-FAMILY_SPREAD = 2.0
 
 
 class Prior(ABC):
@@ -110,14 +107,6 @@ def default_prior(least: int, most: int) -> NormalMixture:
     return NormalMixture(np.array([a**2 * smooth + r**2 * rough for a, r in ladder]))
 
 
-def prior_for(shape: Shape, concentration: ArrayLike | None) -> Prior:
-    if not isinstance(shape, LogRatios):
-        return NormalMixture(FAMILY_SPREAD**2 * np.eye(shape.size)[None])
-    if concentration is None:
-        return default_prior(shape.least, shape.most)
-    return Dirichlet(as_concentration(concentration, shape.least, shape.most))
-
-
 def as_concentration(prior: ArrayLike, least: int, most: int) -> np.ndarray:
     """Dirichlet concentrations for least..most children; any given for fewer are dropped."""
     problem = InputError(
@@ -135,19 +124,3 @@ def as_concentration(prior: ArrayLike, least: int, most: int) -> np.ndarray:
     if not np.all(np.isfinite(values)):
         raise problem
     return values * np.ones(most - least + 1)
-
-
-def prior_draws(
-    max_offspring: int, min_offspring: int, count: int, random: np.random.Generator
-) -> np.ndarray:
-    """Distributions drawn from the default prior, one a row."""
-    points = default_prior(min_offspring, max_offspring).draw(count, random)
-    return LogRatios(min_offspring, max_offspring).theta(points)
-
-
-@lru_cache(maxsize=8)
-def prior_mean(max_offspring: int, min_offspring: int = 0) -> np.ndarray:
-    """The default prior's guess before any data, to about three decimal places."""
-    # A fixed seed: this is an integral, and must be the same number wherever it is quoted.
-    draws = prior_draws(max_offspring, min_offspring, 100_000, np.random.default_rng(0))
-    return frozen(draws.mean(axis=0))

@@ -8,13 +8,11 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from gwlib.inference.families import Untruncated
 from gwlib.inference.likelihood import Likelihood
 from gwlib.inference.mle import lifted, objective_of
 from gwlib.inference.optimise import Objective, climb, polish
-from gwlib.inference.shapes import SquareRoots
 
-GRID_TICKS = {1: 200, 2: 40, 3: 14}  # by the number of parameters
+GRID_TICKS = {1: 200, 2: 40, 3: 14}  # by the number of parameters; 7 for more
 
 
 class Profile:
@@ -36,10 +34,10 @@ class Profile:
 
     def of_mean(self) -> tuple[float, float]:
         shape = self.likelihood.shape
-        if isinstance(shape, Untruncated):
-            return self.of_parameters()[shape.parameters[0].name]
+        if shape.mean_coordinate is not None:
+            return self.of_parameters()[shape.parameters[shape.mean_coordinate].name]
         ends = self._ends(self._average_of(shape.children), shape.least, shape.most)
-        if isinstance(shape, SquareRoots):
+        if not shape.parameters:
             return ends
         # A family's parameters have plateaus, on which that search can stop short.
         means = np.concatenate([ends, *map(self.likelihood.mean, self._blocks(self._region()))])
@@ -47,7 +45,7 @@ class Profile:
 
     def of_theta(self) -> np.ndarray:
         shape = self.likelihood.shape
-        if not isinstance(shape, SquareRoots):
+        if shape.parameters:
             masses = map(self.likelihood.theta, self._blocks(self._region()))
             spans = np.array([(block.min(axis=0), block.max(axis=0)) for block in masses])
             return np.array([spans[:, 0].min(axis=0), spans[:, 1].max(axis=0)])
@@ -142,7 +140,7 @@ class Profile:
         starts, ends = [np.broadcast_to(self.best, rays.shape)], [self.best + rays]
 
         # Spaced most closely near 0, since far from it a coordinate changes little.
-        axes = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), GRID_TICKS[size])).T
+        axes = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), GRID_TICKS.get(size, 7))).T
         grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         good = self._is_good(grid.reshape(-1, size)).reshape(grid.shape[:-1])
         for axis, way in product(range(size), (1, -1)):

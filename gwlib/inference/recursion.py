@@ -17,12 +17,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from gwlib.inference.summary import Summary
-
 compiled = njit(cache=True, error_model="numpy")
 
 # The rows of a law's work array. A closed-form law keeps (mean, 1 / dispersion) in the first.
 LOG_THETA, THETA, LOG_FACTORIAL, SCRATCH, SCORE = range(5)
+
+
+class Laws(NamedTuple):
+    """A batch of offspring distributions, one a row of log weights that need not sum to 1.
+
+    With ``closed``, a row is (mean, 1 / dispersion) of an untruncated negative binomial.
+    """
+
+    rows: np.ndarray
+    closed: bool = False
 
 
 class Evaluation(NamedTuple):
@@ -34,26 +42,30 @@ class Evaluation(NamedTuple):
 
 
 def evaluate(
-    summary: Summary, laws: np.ndarray, log_miss: np.ndarray | None = None, closed: bool = False
+    laws: Laws,
+    rows: np.ndarray,
+    log_miss: np.ndarray,
+    shifts: np.ndarray | None,
+    endless: bool,
+    unseen: int,
+    conditioned: int,
 ) -> Evaluation:
-    """Evaluate a batch of laws, each a row of log weights that need not sum to 1.
+    """The likelihood of nodes counted in ``rows`` of (level, sampled children, nodes).
 
-    With ``closed``, a row is (mean, 1 / dispersion) of an untruncated negative binomial, and the
-    factors that do not involve q are left to the caller. ``log_miss`` gives each law its own
-    log(1 - p), for a summary whose p is unknown.
+    ``shifts`` is added to ``log_miss`` for each law. Of the trees, ``unseen`` were missed, and
+    ``conditioned`` are known only because they were not.
     """
-    return Evaluation(
-        *_evaluate(
-            np.ascontiguousarray(laws),
-            closed,
-            summary.log_miss,
-            np.zeros(len(laws)) if log_miss is None else log_miss,
-            summary.depth is None,
-            summary.rows,
-            summary.unseen_trees,
-            summary.conditioned_trees,
-        )
-    )
+    shifts = np.zeros(len(laws.rows)) if shifts is None else shifts
+    design = (log_miss, shifts, endless, rows, unseen, conditioned)
+    value, score, miss_score = _evaluate(np.ascontiguousarray(laws.rows), laws.closed, *design)
+    if laws.closed:
+        # The k-th derivative also has the factors mean * (1 + i * spread) for i below k.
+        exceeding = np.cumsum(np.bincount(rows[:, 1], rows[:, 2])[:0:-1], dtype=float)[::-1]
+        steps = np.arange(exceeding.size) * laws.rows[:, 1:]
+        value += exceeding.sum() * np.log(laws.rows[:, 0]) + np.log1p(steps) @ exceeding
+        score[:, 0] += exceeding.sum()
+        score[:, 1] += (steps / (1 + steps)) @ exceeding
+    return Evaluation(value, score, miss_score)
 
 
 def log_unseen(theta: np.ndarray, log_miss: np.ndarray, endless: bool) -> np.ndarray:

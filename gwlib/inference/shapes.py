@@ -1,16 +1,19 @@
-"""Coordinates for offspring distributions. Every method takes a batch: one point a row."""
+"""Sets of offspring distributions, with coordinates. Every method takes a batch: one point a row.
+
+The optimiser, the sampler and the profile know a shape only by the methods here.
+"""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, softmax
+from numpy.typing import ArrayLike
+from scipy.special import betainc, expit, logit, softmax
 
-from gwlib.inference.recursion import Evaluation, evaluate
-from gwlib.inference.summary import Summary
+from gwlib.inference.priors import NormalMixture, Prior
+from gwlib.inference.recursion import Laws
 
-# Stands in for a zero mass where the slope at zero is wanted.
-TINY = 1e-150
+PRIOR_SPREAD = 2.0
 
 
 class Parameter(NamedTuple):
@@ -20,6 +23,7 @@ class Parameter(NamedTuple):
     scale: str
     lowest: float = -25.0
     highest: float = 25.0
+    long_tailed: bool = False  # then the median sums up its posterior better than the mean
 
     def value(self, coordinate: np.ndarray) -> np.ndarray:
         return {"log": np.exp, "odds": expit, "linear": np.asarray}[self.scale](coordinate)
@@ -33,7 +37,10 @@ class Parameter(NamedTuple):
 class Shape(ABC):
     """A set of distributions on ``least`` to ``most`` children."""
 
+    title: str
     parameters: tuple[Parameter, ...] = ()
+    vanishing = range(0)  # the numbers of children whose mass can be exactly zero
+    mean_coordinate: int | None = None  # the parameter that is the mean, if one is
 
     def __init__(self, least: int, most: int) -> None:
         self.least, self.most = least, most
@@ -41,15 +48,28 @@ class Shape(ABC):
 
     @property
     def size(self) -> int:
+        """The number of coordinates."""
         return len(self.parameters)
+
+    @property
+    def freedom(self) -> int:
+        """How many of them matter."""
+        return self.size
 
     @abstractmethod
     def log_weights(self, points: np.ndarray) -> np.ndarray:
         """Log masses of least..most children, up to a constant."""
 
-    @abstractmethod
     def pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
-        """Turn a gradient in the log weights into one in the coordinates."""
+        """Turn a gradient in the log weights into one in the coordinates.
+
+        By central differences, unless a shape knows better.
+        """
+        changes = (
+            self.log_weights(points + step) - self.log_weights(points - step)
+            for step in 1e-5 * np.eye(self.size)
+        )
+        return np.column_stack([np.vecdot(score, change) / 2e-5 for change in changes])
 
     def theta(self, points: np.ndarray) -> np.ndarray:
         return softmax(self._padded(points), axis=1)
@@ -57,11 +77,37 @@ class Shape(ABC):
     def mean(self, points: np.ndarray) -> np.ndarray:
         return self.theta(points) @ self.children
 
-    def evaluate(
-        self, summary: Summary, points: np.ndarray, log_miss: np.ndarray | None
-    ) -> Evaluation:
-        value, score, miss_score = evaluate(summary, self._padded(points), log_miss)
-        return Evaluation(value, self.pull_back(points, score[:, self.least :]), miss_score)
+    def laws(self, points: np.ndarray) -> Laws:
+        return Laws(self._padded(points))
+
+    def through_laws(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
+        """Turn a gradient in the rows of `laws` into one in the coordinates."""
+        return self.pull_back(points, score[:, self.least :])
+
+    def kept_at_least(self, point: np.ndarray, counts: np.ndarray, kept: float) -> np.ndarray:
+        """The chances of keeping at least so many children, if each is kept with that chance."""
+        spare = self.children - counts[:, None]
+        chances = np.where(spare >= 0, betainc(counts[:, None], np.maximum(spare, 0) + 1, kept), 0)
+        return chances @ self.theta(point[None])[0]
+
+    def point_of(self, theta: np.ndarray, named: dict[str, float]) -> np.ndarray:
+        """The coordinates of a distribution, from its masses or its parameters."""
+        return np.array([one.coordinate(named[one.name]) for one in self.parameters])
+
+    def prior(self, concentration: ArrayLike | None) -> Prior:
+        return NormalMixture(PRIOR_SPREAD**2 * np.eye(self.size)[None])
+
+    def restraint(self, points: np.ndarray, stiffness: float) -> tuple[np.ndarray, np.ndarray]:
+        """A penalty, with its gradient, that pins down any coordinate that does not matter."""
+        return np.zeros(len(points)), np.zeros_like(points)
+
+    def lifted(self, point: np.ndarray, mass: float) -> np.ndarray:
+        """The point with ``mass`` shared out, so that nothing has vanished."""
+        return point
+
+    def scatter(self, points: np.ndarray, random: np.random.Generator) -> int:
+        """Improve random starts in place, and say how many to climb from whatever their value."""
+        return 1
 
     def _padded(self, points: np.ndarray) -> np.ndarray:
         padded = np.full((len(points), self.most + 1), -np.inf)
@@ -69,33 +115,10 @@ class Shape(ABC):
         return padded
 
 
-class LogRatios(Shape):
-    """Any positive distribution, as log(theta[j] / theta[least]). The posterior's coordinates."""
+class Draw(NamedTuple):
+    """One distribution that a fit deems likely, with its p if that was estimated."""
 
-    @property
-    def size(self) -> int:
-        return self.most - self.least
-
-    def log_weights(self, points: np.ndarray) -> np.ndarray:
-        return np.concatenate([np.zeros((len(points), 1)), points], axis=1)
-
-    def pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
-        return score[:, 1:]
-
-
-class SquareRoots(Shape):
-    """Any distribution, as the square roots of its masses. The coordinates for maximising.
-
-    A zero mass is an ordinary point here, so a maximum on the simplex's boundary is reached as
-    quickly as any other, where log ratios would run off to infinity.
-    """
-
-    @property
-    def size(self) -> int:
-        return self.most - self.least + 1
-
-    def log_weights(self, points: np.ndarray) -> np.ndarray:
-        return np.log(points * points + TINY)
-
-    def pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
-        return 2 * points * score / (points * points + TINY)
+    shape: Shape
+    point: np.ndarray
+    theta: np.ndarray
+    p: float | None

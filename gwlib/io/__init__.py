@@ -1,15 +1,11 @@
-"""Users' files in, results out."""
+"""Users' files: reading them, and writing samples that read back."""
 
-from pathlib import PurePath
+from gwlib.registry import Registry
 
-FORMATS = ("table", "paths", "newick")
-_SUFFIXES = {
-    **dict.fromkeys([".csv", ".tsv", ".xlsx"], "table"),
-    **dict.fromkeys([".nwk", ".newick", ".nhx", ".nw", ".tre", ".tree", ".treefile"], "newick"),
-    ".paths": "paths",
-}
-
-
-def format_of(name: str) -> str | None:
-    """The format that a file's name suggests."""
-    return _SUFFIXES.get(PurePath(name).suffix.lower())
+# A file that claims no format is tried as each of these in turn.
+FORMATS = Registry(
+    table="gwlib.io.formats.table:Links",
+    histogram="gwlib.io.formats.histogram:Histogram",
+    newick="gwlib.io.formats.newick:Newick",
+    paths="gwlib.io.formats.paths:Paths",
+)

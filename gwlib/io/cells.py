@@ -9,10 +9,10 @@ from operator import itemgetter
 
 import numpy as np
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted
 from gwlib.io.columns import Layout
 from gwlib.io.rows import Table
-from gwlib.io.text import quoted, tidy
+from gwlib.io.text import tidy
 from gwlib.io.workbook import UNCOMPUTED
 
 # 7.0, 1e+05 and 1,200 are numbers respelt. 1.000 could be one or a thousand, so is neither.

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted, warn
 from gwlib.io import names
-from gwlib.io.nodes import MARKS
+from gwlib.io.found import MARKS
 from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
-from gwlib.io.text import quoted, warn
 
 Column = str | int | None  # a name, a number from 1, or None to recognise it; False for none
 

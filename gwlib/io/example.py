@@ -6,23 +6,25 @@ import numpy as np
 
 from gwlib.checks import one_of, positive_number
 from gwlib.errors import InputError
-from gwlib.inference.families import UNBOUNDED_FAMILIES, family_shape
+from gwlib.inference import FAMILIES
+from gwlib.inference.families import families_without_maximum
 from gwlib.io.writing import write_sample
 from gwlib.model.offspring import MAX_OFFSPRING
-from gwlib.model.simulation import observe, simulate
+from gwlib.model.simulation import simulate
+from gwlib.records.sampling import observe
 
 MEAN, DISPERSION, TREES, P = 0.8, 0.3, 300, 0.3
 
 
 def family_theta(family: str, mean: float | None, dispersion: float | None) -> np.ndarray:
     """An unbounded family's masses, as far as they can matter to a simulation."""
-    one_of("family", family, UNBOUNDED_FAMILIES)
+    one_of("family", family, families_without_maximum())
     parameters = [positive_number("mean", mean)]
     if family == "negbin":
         parameters.append(positive_number("dispersion", dispersion))
     elif dispersion is not None:
         raise InputError("only the negbin family has a dispersion")
-    shape = family_shape(family, 0, MAX_OFFSPRING, truncated=False)
+    shape = FAMILIES[family](0, MAX_OFFSPRING, cut=False)
     theta = np.exp(shape.log_weights(np.log([parameters])))[0]
     if not theta.sum() > 1 - 1e-8:
         raise InputError(f"that family reaches past the limit of {MAX_OFFSPRING:,} children")

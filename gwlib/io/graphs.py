@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted
 from gwlib.io import names
 from gwlib.io.columns import Column
-from gwlib.io.nodes import Nodes, as_mark
-from gwlib.io.text import quoted
+from gwlib.io.found import Nodes, as_mark
 
 
 def read_graph(graph: Any, attribute: Column) -> Nodes:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, warn
 from gwlib.io.names import is_column_name
-from gwlib.io.text import check_size, lines_of, tidy, warn
+from gwlib.io.text import check_size, lines_of, tidy
 
 HEADER_ROWS = 50  # the header is looked for in so many rows
 _HEAD_ROWS = 1000

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gwlib.errors import InputError
-from gwlib.io import format_of
+from gwlib.errors import InputError, quoted
+from gwlib.files import read_bytes
 from gwlib.io.columns import Layout
 from gwlib.io.rows import NoColumnsError, Table, frame_table, text_table
-from gwlib.io.text import decode, quoted, read_bytes
+from gwlib.io.text import decode
 from gwlib.io.workbook import sheet_tables
 
 
@@ -18,7 +18,7 @@ class Source:
 
     def __init__(self, source: Any, sheet: str | None, encoding: str | None) -> None:
         self.facts: dict[str, str] = {}
-        self.format: str | None = "table"
+        self.suffix = ""
         self.text = b""
         self._tables: Callable[[], Any]
         if hasattr(source, "itertuples"):
@@ -44,8 +44,13 @@ class Source:
         if found != "utf-8":
             guessed = encoding is None and not found.startswith("utf")
             self.facts["encoding"] = found + (" (a guess; it changes no count)" if guessed else "")
-        self.text, self.format = text, format_of(name)
+        self.text, self.suffix = text, Path(name).suffix.lower()
         self._tables = lambda: [text_table(text)]
+
+    def text_for(self, format: str) -> bytes:
+        if not self.text:
+            raise InputError(f"format={format} needs a text file")
+        return self.text
 
     def table(self, layout_of: Callable[[Table], Layout]) -> tuple[Table, Layout]:
         """The one table here in which columns can be found."""

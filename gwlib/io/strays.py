@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from gwlib.errors import InputError
-from gwlib.io.nodes import Nodes
-from gwlib.io.text import quoted, warn
+from gwlib.errors import InputError, quoted, warn
+from gwlib.io.found import Nodes
 
 # These may be ids or may stand for no parent, so they are read as ids, with a warning.
 _PLACEHOLDERS = {

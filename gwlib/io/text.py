@@ -2,15 +2,10 @@
 
 import codecs
 import io
-import os
-import sys
 import unicodedata
-import warnings
-from pathlib import Path
 
-from gwlib.errors import GwlibWarning, InputError
+from gwlib.errors import InputError, quoted
 
-MAX_FILE_BYTES = 2 * 10**9
 MAX_ROWS = 30_000_000  # of a table or a list of paths, and nodes in any text format
 
 _BYTE_ORDER_MARKS = {
@@ -34,16 +29,6 @@ _PLAIN = {
 _LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, GwlibWarning, stacklevel=2)
-
-
-def quoted(value: object) -> str:
-    """A user's text, short and with control characters spelt out, for a message."""
-    text = str(value)
-    return repr(text if len(text) <= 60 or isinstance(value, os.PathLike) else text[:57] + "...")
-
-
 def tidy(cell: str) -> str:
     """Remove the differences that nobody can see."""
     if not cell.isascii():
@@ -57,26 +42,6 @@ def check_size(count: int, unit: str) -> None:
             f"there are more than {MAX_ROWS:,} {unit}, which is the limit for a file; "
             "build a gwlib.Sample from arrays instead"
         )
-
-
-def read_bytes(path: Path) -> bytes:
-    """The contents of a file, or of standard input for ``-``."""
-    too_large = InputError(
-        f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes; "
-        "remove the columns that are not needed"
-    )
-    try:
-        if str(path) != "-" and path.stat().st_size > MAX_FILE_BYTES:
-            raise too_large
-        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as file:
-            content = io.BytesIO()  # a pipe has no size to ask for, so count as it comes
-            while block := file.read(2**24):
-                content.write(block)
-                if content.tell() > MAX_FILE_BYTES:
-                    raise too_large
-    except OSError as error:
-        raise InputError(f"cannot read {quoted(path)}: {error.strerror}") from None
-    return content.getvalue()
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[bytes, str]:

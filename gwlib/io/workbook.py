@@ -7,9 +7,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted
 from gwlib.io.rows import Table, cell_text
-from gwlib.io.text import quoted
 
 MAX_UNPACKED_BYTES = 500 * 10**6
 MAX_SHEET_ROWS = 2**20  # Excel's own limit

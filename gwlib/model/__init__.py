@@ -1,1 +1,1 @@
-"""Trees, samples, offspring distributions and simulation."""
+"""Trees, offspring distributions and simulation."""

@@ -10,13 +10,13 @@ from scipy.special import softmax, xlogy
 
 from gwlib.checks import Seed, generator
 from gwlib.errors import InputError
-from gwlib.model.sample import Sample
 from gwlib.paper.baselines import theta0_from_sample
 from gwlib.paper.chain import Chain
 from gwlib.paper.run_length import Schedule, run_until_enough
 from gwlib.paper.scope import as_problem, as_theta0
 from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
 from gwlib.paper.terms import Terms, group
+from gwlib.records.sample import Sample
 
 FEW_TREES = 10
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gwlib.model.offspring import shifted_binomial, uniform
-from gwlib.model.sample import Sample
+from gwlib.records.sample import Sample
 
 
 def _top_degrees(sample: Sample, levels: int) -> np.ndarray:

@@ -9,12 +9,12 @@ from scipy.special import xlog1py
 
 from gwlib.checks import Seed, generator, one_of, whole_number
 from gwlib.errors import InputError
-from gwlib.model.sample import Sample
 from gwlib.paper.compiled import Pool, Weights, advance, recount
 from gwlib.paper.plan import Plan, make_plan
 from gwlib.paper.scope import REMEDY, Problem, as_problem, as_theta0
 from gwlib.paper.shapes import Shape, extend, symmetries, walk
 from gwlib.paper.twin import KERNELS, chance_to_add
+from gwlib.records.sample import Sample
 
 MAX_INTERNAL_NODES = 200_000
 MAX_RECORDED = 500_000_000  # entries of ``counts``, four bytes each
@@ -160,5 +160,11 @@ def run_chain(
     -------
     Trace
         ``counts``, of shape (steps, W + 1); ``sizes``; ``log_likelihood``; and ``accepted``.
+
+    Examples
+    --------
+    >>> sample = gwlib.Sample([-1, 0, 0, 2], [0, 1, 0, 1], p=0.2, depth=2)
+    >>> gwlib.run_chain(sample, [0, 0.2, 0.5, 0.3], steps=1000, rng=0).counts.shape
+    (1000, 4)
     """
     return Chain(sample, theta0, kernel, rng).run_to(steps)

@@ -23,6 +23,11 @@ def count_trees(depth: int, max_offspring: int, up_to_isomorphism: bool = False)
         W, the most children a node can have. Every node above depth L has at least one.
     up_to_isomorphism
         Count once the trees that differ only in the order of children.
+
+    Examples
+    --------
+    >>> gwlib.count_trees(2, 3), gwlib.count_trees(2, 3, up_to_isomorphism=True)
+    (39, 19)
     """
     depth = whole_number("depth", depth)
     width = whole_number("max_offspring", max_offspring, 1)

@@ -8,13 +8,13 @@ from scipy.special import xlog1py
 
 from gwlib.checks import Seed, generator
 from gwlib.model.offspring import as_distribution
-from gwlib.model.sample import Sample
 from gwlib.paper.enumeration import TreeClasses, enumerate_trees
 from gwlib.paper.mappings import count_mappings
 from gwlib.paper.scope import as_problem, checked_depth
 from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
 from gwlib.paper.shapes import Shape, shapes_of, walk
 from gwlib.paper.terms import Terms, group
+from gwlib.records.sample import Sample
 
 
 def log_class_coefficients(classes: TreeClasses, shape: Shape | None, p: ArrayLike) -> np.ndarray:

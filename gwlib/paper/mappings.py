@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import xlog1py
 
 from gwlib.errors import InputError
-from gwlib.model.sample import Sample
 from gwlib.model.tree import Tree
 from gwlib.paper.shapes import Shape, shape_of
+from gwlib.records.sample import Sample
 
 
 def permanent(matrix: Sequence[Sequence[int]]) -> int:

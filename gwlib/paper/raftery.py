@@ -66,6 +66,12 @@ def raftery_lewis(
     RunLength
         ``burn_in``; ``total``, which includes it; ``minimum``, the length for independent draws;
         and ``dependence``, which is ``total / minimum``.
+
+    Examples
+    --------
+    >>> values = numpy.random.default_rng(0).normal(size=5000)
+    >>> gwlib.raftery_lewis(values).minimum
+    3746
     """
     q, r, s = (probability(*pair, one_allowed=False) for pair in zip("qrs", (q, r, s), strict=True))
     series = np.asarray(values)

@@ -1,13 +1,11 @@
 """Choose a chain's burn-in, thinning and length from the Raftery-Lewis diagnostic."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gwlib.checks import whole_number
+from gwlib.paper.chain import Chain
 from gwlib.paper.raftery import Undecidable, independent_minimum, raftery_lewis
-
-if TYPE_CHECKING:
-    from gwlib.paper.chain import Chain
 
 PILOT_STEPS = 10_000
 SMALL_CAP, MEDIUM_CAP = 50_000, 500_000
@@ -34,7 +32,7 @@ def checked_cap(max_steps: int | None, depth: int, max_offspring: int) -> int:
     return whole_number("max_steps", max_steps, independent_minimum(), 10_000_000)
 
 
-def run_until_enough(chain: "Chain", max_steps: int | None) -> Schedule:
+def run_until_enough(chain: Chain, max_steps: int | None) -> Schedule:
     """Lengthen the chain until Raftery-Lewis asks for no more than it has, or the cap binds."""
     cap = checked_cap(max_steps, chain.problem.depth, chain.problem.max_offspring)
     steps = min(PILOT_STEPS, cap)

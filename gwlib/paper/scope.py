@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from gwlib.checks import whole_number
 from gwlib.errors import InputError
 from gwlib.model.offspring import as_distribution
-from gwlib.model.sample import Sample
 from gwlib.paper.shapes import Shape, extend, shape_of
+from gwlib.records.sample import Sample
 
 MAX_DEPTH = 100
 MAX_OFFSPRING = 1_000
@@ -28,11 +28,15 @@ class Problem(NamedTuple):
     log_marks: float
 
 
-def checked_depth(sample: Sample) -> int:
-    """The depth limit of a sample small enough for a sum over whole trees."""
+def as_sample(sample: object) -> Sample:
     if not isinstance(sample, Sample):
         raise InputError(f"the paper's methods need a gwlib.Sample, not {type(sample).__name__}")
-    if sample.p is None:
+    return sample
+
+
+def checked_depth(sample: Sample) -> int:
+    """The depth limit of a sample small enough for a sum over whole trees."""
+    if as_sample(sample).p is None:
         raise InputError("the paper's methods need a known p")
     if sample.depth is None or sample.depth > MAX_DEPTH:
         raise InputError(f"the paper's methods need a depth limit of at most {MAX_DEPTH}; {REMEDY}")

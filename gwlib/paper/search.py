@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
 from scipy.special import logsumexp
 
 from gwlib.checks import positive_number, whole_number
@@ -67,6 +66,8 @@ def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
 
 
 def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEstimate:
+    from scipy.optimize import minimize  # slow to import
+
     free = terms.counts.shape[1] - 2
     alpha = best_start(terms, rng.uniform(-search.box, search.box, (search.starts, free)))
     values = [terms.log_sum_and_gradient(alpha)[0]]
@@ -75,7 +76,7 @@ def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEst
         value, gradient = terms.log_sum_and_gradient(point)
         return -value, -gradient
 
-    def stop_when_flat(intermediate_result: OptimizeResult) -> None:
+    def stop_when_flat(intermediate_result: Any) -> None:
         # A relative change in the sum is an absolute change in its logarithm.
         values.append(-intermediate_result.fun)
         if values[-1] - values[-2] < search.tolerance:

@@ -1,0 +1,4 @@
+"""All that only the book needs: its experiments, running its notebooks, and making its site.
+
+``build.build_book`` is the way in, and calls the rest in the order that data flows.
+"""

@@ -1,0 +1,101 @@
+"""The notebook runs that make up a build."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from gwbook.run.environment import library_checksum, software
+from gwbook.run.files import Files, checksum, fingerprint, read_folder
+from gwbook.run.notebook import code_only, declared_parameters, read_notebook
+from gwbook.study.grid import Cell, Grid
+from gwlib.errors import InputError
+
+EXPERIMENTS = "experiments"
+# Code with this tag runs only in the chapter, so that a change to a figure reruns no grid cell.
+NOT_IN_GRID = "not-in-grid"
+# Relative to the kernel's working folder, so that no page shows a temporary path.
+OUTPUT_DIR = "output"
+RESULTS_DIR = "results"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of one notebook. It holds all that a worker needs, and no path."""
+
+    name: str  # Its place in the run folder: notebooks/NAME or grid/LABEL.
+    notebook: str
+    title: str
+    code: str
+    parameters: dict[str, Any]
+    inputs: Files  # Written into the kernel's working folder.
+    software: dict[str, str]
+    library: str  # Which workers must match. The cache looks only at the part that was used.
+    cost: float = 0.0
+
+    @cached_property
+    def key(self) -> str:
+        """A checksum of everything that the outputs depend on, but for the library."""
+        causes = (self.code, self.parameters, fingerprint(self.inputs), self.software)
+        return checksum(repr(causes).encode())
+
+    def given(self, results: Files) -> "Job":
+        named = {f"{RESULTS_DIR}/{name}": content for name, content in results.items()}
+        return replace(self, inputs=self.inputs | named)
+
+
+@dataclass(frozen=True)
+class Plan:
+    notebooks: dict[str, NotebookNode]
+    cells: list[Job]
+    chapters: list[Job]  # Independent of the grid's results.
+    summaries: list[Job]  # Waiting for them.
+
+    @property
+    def jobs(self) -> list[Job]:
+        return self.cells + self.chapters + self.summaries
+
+
+def plan_jobs(source: Path, grid: Grid) -> Plan:
+    folder = source / "notebooks"
+    files = read_folder(folder, skip=(OUTPUT_DIR, RESULTS_DIR))
+    names = [name for name in files if name.endswith(".ipynb") and "/" not in name]
+    notebooks = {Path(name).stem: read_notebook(folder / name) for name in names}
+    if EXPERIMENTS not in notebooks:
+        raise InputError(f"{folder} has no {EXPERIMENTS}.ipynb, which runs the grid")
+    # A reader's data or helper module beside the notebooks is there for them, as in JupyterLab.
+    inputs = {name: content for name, content in files.items() if not name.endswith(".ipynb")}
+    code = {name: code_only(notebook) for name, notebook in notebooks.items()}
+    cell_code = code_only(notebooks[EXPERIMENTS], without=NOT_IN_GRID)
+    declared = {name: declared_parameters(notebook) for name, notebook in notebooks.items()}
+    offered = {"seed": grid.seed, "quick": grid.quick, "output_dir": OUTPUT_DIR}
+
+    def job(notebook: str, cell: Cell | None = None) -> Job:
+        values = offered | (cell.parameters if cell else {"results_dir": RESULTS_DIR})
+        # papermill would only warn, and every cell of the grid would run with the default.
+        if cell and (unknown := sorted(cell.parameters.keys() - declared[notebook])):
+            raise InputError(
+                f"the grid sets {', '.join(unknown)}, "
+                f"which the parameters cell of {notebook}.ipynb does not declare"
+            )
+        return Job(
+            name=f"grid/{cell.label}" if cell else f"notebooks/{notebook}",
+            notebook=notebook,
+            title=f"{notebook}.ipynb" + (f" for grid cell {cell.label}" if cell else ""),
+            code=cell_code if cell else code[notebook],
+            parameters={key: value for key, value in values.items() if key in declared[notebook]},
+            inputs=inputs,
+            software=software(),
+            library=library_checksum(),
+            cost=cell.cost if cell else 0.0,
+        )
+
+    others = [job(name) for name in notebooks if name != EXPERIMENTS or code[name] != cell_code]
+    return Plan(
+        notebooks,
+        cells=[job(EXPERIMENTS, cell) for cell in grid.cells()],
+        chapters=[other for other in others if "results_dir" not in other.parameters],
+        summaries=[other for other in others if "results_dir" in other.parameters],
+    )

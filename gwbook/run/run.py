@@ -1,0 +1,95 @@
+"""Filling a run folder, from the cache where possible and from Dask otherwise.
+
+A run folder has ``notebooks/NAME/`` and ``grid/LABEL/``, each with an executed notebook and what
+it wrote; ``results/``, their tables joined by name; and ``grid.yml``, which ``results/`` has too.
+"""
+
+import sys
+from collections import defaultdict, deque
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+from tqdm import tqdm
+
+from gwbook.run.cache import Cache
+from gwbook.run.cluster import connect, run_jobs
+from gwbook.run.execute import NOTEBOOK, SECONDS
+from gwbook.run.files import Files, unpack, write_folder
+from gwbook.run.jobs import EXPERIMENTS, Job, Plan
+from gwbook.run.notebook import with_outputs
+
+
+class Timing(NamedTuple):
+    seconds: float  # When it was run, which may have been in an earlier build.
+    cached: bool
+
+
+def fill_run_folder(
+    run: Path, plan: Plan, grid_text: str, cache: Cache, scheduler: str | None, workers: int
+) -> dict[str, Timing]:
+    grid_file = {"grid.yml": grid_text.encode()}
+    timings: dict[str, Timing] = {}
+    waiting: deque[Job] = deque()
+    unfinished_cells = {job.name for job in plan.cells}
+
+    def request(jobs: list[Job]) -> None:
+        for job in jobs:
+            archive = cache.get(job.key)
+            if archive is None:
+                waiting.append(job)
+            else:
+                finish(job, archive, cached=True)
+
+    def finish(job: Job, archive: bytes, cached: bool) -> None:
+        files = unpack(archive)
+        timings[job.name] = Timing(float(files.pop(SECONDS)), cached)
+        files[NOTEBOOK] = with_outputs(plan.notebooks[job.notebook], files[NOTEBOOK])
+        write_folder(run / job.name, files)
+        progress.set_postfix_str(job.name, refresh=False)
+        progress.update()
+        if job.name in unfinished_cells:
+            unfinished_cells.remove(job.name)
+            if not unfinished_cells:
+                results = join_results(run, plan.cells) | grid_file
+                request([summary.given(results) for summary in plan.summaries])
+
+    with ExitStack() as stack:
+        progress = stack.enter_context(_progress_bar(len(plan.jobs)))
+        # With the smallest cells last, the workers finish together.
+        request(plan.chapters + sorted(plan.cells, key=lambda job: -job.cost))
+        if waiting:
+            client = stack.enter_context(connect(scheduler, min(workers, len(plan.jobs))))
+            for job, (modules, archive) in run_jobs(client, waiting):
+                cache.put(job.key, modules, archive)
+                finish(job, archive, cached=False)
+    write_folder(run, grid_file)
+    # The experiments' own chapter is only an example of a cell.
+    reporting = [job for job in plan.jobs if job.name != f"notebooks/{EXPERIMENTS}"]
+    write_folder(run / "results", join_results(run, reporting) | grid_file)
+    return {job.name: timings[job.name] for job in plan.jobs}
+
+
+def join_results(run: Path, jobs: list[Job]) -> Files:
+    """The jobs' tables of the same name, one below another, in the order of the jobs."""
+    parts = defaultdict(list)
+    for job in jobs:
+        for path in sorted((run / job.name / "results").glob("*.csv")):
+            parts[path.name].append(path)
+    return {name: _join(paths) for name, paths in parts.items()}
+
+
+def _join(paths: list[Path]) -> bytes:
+    paths = [path for path in paths if path.read_bytes().strip()] or paths[:1]
+    if len(paths) == 1:
+        return paths[0].read_bytes()
+    # Read as text, so that no digit changes.
+    tables = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
+    return pd.concat(tables).to_csv(index=False, lineterminator="\n").encode()
+
+
+def _progress_bar(total: int) -> tqdm:
+    # Jobs differ too much in length for an estimate of the time left to mean anything.
+    layout = "Notebooks {bar:24} {n}/{total} [{elapsed}{postfix}]"
+    return tqdm(total=total, bar_format=layout, file=sys.stderr, miniters=1)

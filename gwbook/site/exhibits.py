@@ -1,0 +1,96 @@
+"""Figures and tables, laid out with their captions and downloads."""
+
+import json
+import re
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from gwbook.site.links import link, rooted, url
+from gwbook.study.markup import pipe_table
+from gwlib.report import style
+
+_IN_THE_DARK = {
+    "#000000": "#dfe3e8",
+    style.INK: "#dfe3e8",
+    style.MUTED: "#9aa4b2",
+    style.FAINT: "#363d48",
+    style.PAPER: "#14181e",
+    style.PALETTE[0]: "#2f93d0",
+}
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure or table, as `Page` described it, and the page on which it was made."""
+
+    home: str
+    description: dict[str, Any]
+    formats: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.description["name"]
+
+    def markdown(self, page: str) -> str:
+        """MyST that shows the exhibit on ``page``."""
+        caption = rooted(self.description["caption"], "notebooks")
+        caption = f"<figcaption>\n\n{caption}\n\n{self._links(page)}\n</figcaption>"
+        if self.description["kind"] == "table":
+            body = f"{caption}\n\n{rooted(pipe_table(self.description['rows']), 'notebooks')}"
+        else:
+            body = f"{self._picture(page)}\n{caption}"
+        return f'<figure class="exhibit" id="exhibit-{self.name}">\n{body}\n\n</figure>'
+
+    def _file(self, suffix: str) -> str:
+        return f"downloads/{self.home}/{self.name}.{suffix}"
+
+    def _picture(self, page: str) -> str:
+        alt = escape(" ".join(self.description["alt"].split()))
+        width, height = self.description["size"]
+        images = "".join(
+            f'<a class="only-{mode}" href="{url(self._file(suffix), page)}">'
+            f'<img class="dark-light" src="{url(self._file(suffix), page)}" alt="{alt}" '
+            f'width="{width}" height="{height}"></a>'
+            for mode, suffix in [("light", "svg"), ("dark", "dark.svg")]
+        )
+        picture = f'<div class="picture">{images}</div>'
+        if not (slider := self.description.get("slider")):
+            return picture
+        return f'<div class="slider" data-slider="{escape(json.dumps(slider))}">{picture}</div>'
+
+    def _links(self, page: str) -> str:
+        if page == self.home:
+            notebook = link("Notebook", f"downloads/{page}.ipynb", page, " download")
+        else:
+            notebook = link("Notebook", f"{self.home}.html#exhibit-{self.name}", page)
+        files = (link(each.upper(), self._file(each), page, " download") for each in self.formats)
+        return f'<p class="links">{" ".join([notebook, *files])}</p>'
+
+
+def publish_exhibit(output: dict[str, Any], home: str, made_in: Path, downloads: Path) -> Exhibit:
+    """Put the files of one notebook output into the site's ``downloads`` folder."""
+    description = dict(output["metadata"]["gwlib"])
+    name, folder = description["name"], downloads / home
+    folder.mkdir(parents=True, exist_ok=True)
+    for suffix in ("pdf", "csv"):
+        if (written := made_in / "downloads" / f"{name}.{suffix}").exists():
+            (folder / written.name).write_bytes(written.read_bytes())
+    if svg := output["data"].get("image/svg+xml"):
+        (folder / f"{name}.svg").write_text(svg, encoding="utf-8")
+        (folder / f"{name}.dark.svg").write_text(darkened(svg), encoding="utf-8")
+        points = re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2]
+        description["size"] = [round(float(length) * 1.45) for length in points]
+    formats = tuple(each for each in ("pdf", "svg", "csv") if (folder / f"{name}.{each}").exists())
+    return Exhibit(home, description, formats)
+
+
+def darkened(svg: str) -> str:
+    """The same drawing with light ink on dark paper."""
+    recoloured = re.sub(
+        r"(?<=: )#[0-9a-f]{6}\b", lambda colour: _IN_THE_DARK.get(colour[0], colour[0]), svg
+    )
+    # Matplotlib leaves black fills unstated, so they inherit this one.
+    root = f'<svg fill="{_IN_THE_DARK[style.INK]}" style="background: {_IN_THE_DARK[style.PAPER]}" '
+    return recoloured.replace("<svg ", root, 1)

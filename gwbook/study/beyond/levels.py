@@ -1,0 +1,83 @@
+"""The paper's conjecture that the top levels hold most of the information."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gwbook.study.beyond.common import unless_quick
+from gwbook.study.reproduction.verdicts import Claim, by_share, graded
+from gwlib.model.offspring import paper_distributions
+from gwlib.records.information import fisher_information
+from gwlib.report import style
+
+# The conjecture is made of the medium problems, and the paper's "top" goes down three levels.
+MEDIUM, DEPTH, PAPERS_P, TOP = ("theta2", "theta3"), 5, (0.005, 0.01, 0.05), 3
+MARKED_GAIN = 2.0
+
+
+def shares() -> pd.DataFrame:
+    """Each level's share of the information, for a range of p that includes the paper's."""
+    rows = []
+    for name in MEDIUM:
+        for p in np.union1d(np.geomspace(0.001, 1, 31).round(6), PAPERS_P):
+            found = fisher_information(paper_distributions()[name], DEPTH, p)
+            rows += [(name, p, level, share) for level, share in enumerate(found.shares, start=1)]
+    return pd.DataFrame(rows, columns=["distribution", "p", "level", "share"])
+
+
+def shares_figure(table: pd.DataFrame) -> Figure:
+    figure, axes = style.figure(1, len(MEDIUM), sharey=True)
+    colours = [style.PALETTE[index] for index in (0, 5, 2, 4, 1)]
+    for panel, name in zip(axes, MEDIUM, strict=True):
+        wide = table[table.distribution == name].pivot(index="p", columns="level", values="share")
+        labels = [f"level {level}" for level in wide]
+        panel.stackplot(wide.index, wide.T, colors=colours, labels=labels, edgecolor=style.PAPER)
+        panel.vlines(PAPERS_P, 0, 1, color="#111111", linestyle=":", linewidth=1)
+        panel.set(xscale="log", xlim=(0.001, 1), ylim=(1, 0), xlabel="p", title=name)
+    axes[0].set_ylabel("share, from the root down")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    return figure
+
+
+def top_shares() -> pd.DataFrame:
+    """The top levels' share in all directions, and in the best estimate of the mean."""
+    columns: dict[str, dict[tuple[str, str], float]] = {f"p = {p:g}": {} for p in PAPERS_P}
+    for name in MEDIUM:
+        theta = paper_distributions()[name]
+        for p, column in zip(PAPERS_P, columns.values(), strict=True):
+            found = fisher_information(theta, DEPTH, p)
+            direction = found.bound @ np.arange(theta.size)
+            of_mean = found.by_generation @ direction @ direction
+            column[name, "all of theta"] = found.shares[:TOP].sum()
+            column[name, "the mean"] = of_mean[:TOP].sum() / of_mean.sum()
+    return pd.DataFrame(columns).rename_axis(["distribution", "information on"])
+
+
+def conjecture_claim(top: pd.DataFrame) -> Claim:
+    whole, mean = (top.xs(kind, level=1).to_numpy() for kind in ("all of theta", "the mean"))
+    return Claim(
+        id="top-levels-hold-most-information",
+        claim="A sample owes most of what it says about $\\theta$ to the tree's top levels.",
+        paper="conjectured, for the medium problems",
+        ours=f"the top {TOP} of {DEPTH} levels hold {whole.min():.0%} to {whole.max():.0%} of it, "
+        f"and {mean.min():.0%} to {mean.max():.0%} of that on the mean",
+        rule=f"The top {TOP} levels hold over half of the Fisher information on $\\theta$ "
+        "for both medium problems at each of the paper's $p$; partly if in half of these.",
+        verdict=by_share(whole.ravel() > 0.5),
+    )
+
+
+def saturation_claim(errors: pd.DataFrame, quick: bool) -> Claim:
+    """``errors`` is from `scaling.errors`, and includes the paper's largest p and p = 1."""
+    by_p = errors.set_index("p")
+    gain = by_p.loc[PAPERS_P[-1]] / by_p.loc[1.0]
+    return Claim(
+        id="more-sampling-stops-helping",
+        claim="Past a certain point, a larger $p$ does not improve the estimates much.",
+        paper="inferred from the conjecture; the point is not stated",
+        ours=f"from $p={PAPERS_P[-1]}$ to 1 the posterior's error falls {gain.posterior:.2g}-fold, "
+        f"and the Cramér–Rao bound {gain.bound:,.0f}-fold",
+        rule="Taking the point to be the paper's largest $p$, the posterior's median error on "
+        f"theta2 falls less than {MARKED_GAIN:g}-fold beyond it.",
+        verdict=unless_quick(quick, graded(gain.posterior < MARKED_GAIN)),
+    )

@@ -1,0 +1,208 @@
+"""One cell of a grid: what to simulate, checked, and the datasets that follow from its seed."""
+
+import re
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gwlib import Fit, GwlibWarning, estimate
+from gwlib.checks import flag, one_of, positive_number, probability, whole_number
+from gwlib.errors import InputError
+from gwlib.model import offspring
+from gwlib.model.simulation import simulate
+from gwlib.model.tree import Tree
+from gwlib.paper.baselines import binomial_theta0, theta0_from_sample
+from gwlib.paper.enumeration import can_enumerate, refuse_if_too_many
+from gwlib.paper.run_length import checked_cap, is_small
+from gwlib.paper.scope import MAX_DEPTH
+from gwlib.records.sample import Sample
+from gwlib.records.sampling import observe
+
+PAPER_DEPTHS = {"theta1": 3, "theta2": 5, "theta3": 5}
+KEY = ["distribution", "p", "tree", "sample"]
+METHODS = ("exact", "approximate", "mle", "posterior")
+THETA0_RULES = ("paper", "uniform", "binomial", "sample")
+MAX_OFFSPRING = 100
+MAX_DATASETS = 100_000
+MAX_MEAN_NODES = 1_000_000
+MAX_MEAN_NODES_FOR_CHAIN = 5_000
+
+
+class Dataset(NamedTuple):
+    tree_number: int
+    sample_number: int
+    tree: Tree
+    sample: Sample
+
+
+def stream(seed: int, *labels: object) -> np.random.Generator:
+    """A generator that depends on what it is for, and not on what ran before it."""
+    key = [zlib.crc32(str(label).encode()) for label in labels]
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def datasets(
+    name: str, theta: np.ndarray, depth: int, p: float, seed: int, trees: int, samples: int
+) -> Iterator[Dataset]:
+    """Samples of each tree. As in the paper, every p sees the same trees."""
+    for t in range(trees):
+        tree = simulate(theta, depth, stream(seed, name, "tree", t))
+        for s in range(samples):
+            yield Dataset(t, s, tree, observe(tree, p, stream(seed, name, "sample", p, t, s)))
+
+
+def _parse_distribution(distribution: Any, max_offspring: int | None) -> np.ndarray:
+    if not isinstance(distribution, str):
+        return offspring.as_distribution(distribution, "distribution")
+    text = distribution.strip().lower()
+    if text in PAPER_DEPTHS:
+        return offspring.paper_distributions()[text]
+    if "," in text:
+        listed: Any = text.strip("[]()").split(",")
+        return offspring.as_distribution(listed, "distribution")
+    family = re.fullmatch(r"uniform|(poisson|zipf)\((\d+\.?\d*|\.\d+)\)", text)
+    if not family:
+        raise InputError(
+            "distribution must be theta1, theta2, theta3, uniform, poisson(RATE), zipf(EXPONENT) "
+            f"or the probabilities of 0, 1, ..., W children, not {distribution!r}"
+        )
+    if max_offspring is None:
+        raise InputError(f"max_offspring is needed to truncate the distribution {text}")
+    if text == "uniform":
+        return offspring.uniform(max_offspring)
+    make = offspring.truncated_poisson if family[1] == "poisson" else offspring.truncated_zipf
+    return make(positive_number("the parameter of distribution", float(family[2])), max_offspring)
+
+
+def _checked_methods(methods: Any, theta: np.ndarray, depth: int) -> tuple[str, ...]:
+    width, nodes = theta.size - 1, offspring.expected_size(theta, depth)
+    if methods is None:
+        fits = {
+            "exact": theta[0] == 0 and can_enumerate(depth, width),
+            "approximate": theta[0] == 0 and nodes <= MAX_MEAN_NODES_FOR_CHAIN and width <= 15,
+        }
+        return tuple(method for method in METHODS if fits.get(method, True))
+    listed = methods.replace(",", " ").split() if isinstance(methods, str) else methods
+    if not isinstance(listed, Sequence) or not listed:
+        raise InputError(f"methods must list some of {', '.join(METHODS)}, not {methods!r}")
+    chosen = {one_of("each of methods", method, METHODS) for method in listed}
+    if theta[0] > 0 and chosen & {"exact", "approximate"}:
+        raise InputError("methods exact and approximate need a distribution with no mass on 0")
+    if "approximate" in chosen and nodes > MAX_MEAN_NODES_FOR_CHAIN:
+        raise InputError(
+            f"methods includes approximate, which takes trees of up to "
+            f"{MAX_MEAN_NODES_FOR_CHAIN:,} nodes on average, not {nodes:,.0f}; lower depth"
+        )
+    if "exact" in chosen:
+        refuse_if_too_many(depth, width, 1)
+    return tuple(method for method in METHODS if method in chosen)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    theta: np.ndarray
+    depth: int
+    p: float
+    seed: int
+    trees: int
+    samples: int
+    methods: tuple[str, ...]
+    theta0_rule: str
+    max_steps: int
+    variants: bool
+
+    @property
+    def max_offspring(self) -> int:
+        return self.theta.size - 1
+
+    def datasets(self) -> Iterator[Dataset]:
+        return datasets(
+            self.name, self.theta, self.depth, self.p, self.seed, self.trees, self.samples
+        )
+
+    def theta0(self, sample: Sample) -> np.ndarray:
+        if self.theta0_rule == "uniform":
+            return offspring.uniform(self.max_offspring)
+        if self.theta0_rule == "binomial":
+            return binomial_theta0(offspring.mean_offspring(self.theta), self.max_offspring)
+        return theta0_from_sample(sample, self.max_offspring)
+
+
+def define_experiment(
+    distribution: Any,
+    p: Any,
+    *,
+    name: Any = None,
+    max_offspring: Any = None,
+    depth: Any = None,
+    seed: Any = 0,
+    trees: Any = 10,
+    samples: Any = 10,
+    methods: Any = None,
+    theta0: Any = "paper",
+    max_steps: Any = None,
+    variants: Any = False,
+) -> Experiment:
+    """Check the parameters of the experiments notebook, and fill in those left as None."""
+    if max_offspring is not None:
+        max_offspring = whole_number("max_offspring", max_offspring, 2, MAX_OFFSPRING)
+    theta = _parse_distribution(distribution, max_offspring)
+    width = whole_number(
+        "the largest number of children in distribution", theta.size - 1, 2, MAX_OFFSPRING
+    )
+    if max_offspring not in (None, width):
+        raise InputError(
+            f"max_offspring is {max_offspring}, but distribution runs to {width} children; leave "
+            "max_offspring out, or use a family such as poisson(3), which it truncates"
+        )
+    label = distribution.strip().lower() if isinstance(distribution, str) else ""
+    if depth is None and label not in PAPER_DEPTHS:
+        raise InputError("depth is needed for a distribution that is not one of the paper's")
+    depth = whole_number("depth", PAPER_DEPTHS[label] if depth is None else depth, 1, MAX_DEPTH)
+    if (nodes := offspring.expected_size(theta, depth)) > MAX_MEAN_NODES:
+        raise InputError(
+            f"depth={depth} gives trees of {nodes:.3g} nodes on average, and the limit is "
+            f"{MAX_MEAN_NODES:,}"
+        )
+    if name in (None, ""):
+        name = label if label and "," not in label else "custom"
+    # Names reach file names, tables and spreadsheets, so they are kept plain.
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w .()-]{0,39}", name):
+        raise InputError(
+            "name must start with a letter and have at most 40 letters, digits, spaces and "
+            f"characters from _.()-, not {name!r}"
+        )
+    trees = whole_number("trees", trees, 1, MAX_DATASETS)
+    if one_of("theta0", theta0, THETA0_RULES) == "paper":
+        theta0 = "uniform" if is_small(depth, width) else "binomial"
+    return Experiment(
+        name=name,
+        theta=theta,
+        depth=depth,
+        p=probability("p", p),
+        seed=whole_number("seed", seed),
+        trees=trees,
+        samples=whole_number("samples", samples, 1, MAX_DATASETS // trees),
+        methods=_checked_methods(methods, theta, depth),
+        theta0_rule=theta0,
+        max_steps=checked_cap(max_steps, depth, width),
+        variants=flag("variants", variants),
+    )
+
+
+def fit_quietly(
+    sample: Sample,
+    theta: np.ndarray,
+    rng: np.random.Generator,
+    method: str = "posterior",
+    **options: Any,
+) -> Fit:
+    """Fit on theta's range, as the paper does. The warnings stay in the fit."""
+    options |= {"max_offspring": theta.size - 1, "min_offspring": int(theta[0] == 0)}
+    with warnings.catch_warnings(action="ignore", category=GwlibWarning):
+        return estimate(sample, method, rng=rng, **options)

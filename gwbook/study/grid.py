@@ -1,0 +1,144 @@
+"""Read a grid of experiments from YAML."""
+
+import re
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from gwbook.study.experiment import Experiment, define_experiment
+from gwlib.checks import one_of, probability, whole_number
+from gwlib.errors import InputError
+from gwlib.model.offspring import expected_size
+
+SHIPPED = ("paper", "quick")
+MAX_BYTES = 100_000
+MAX_CELLS = 1_000
+# These may stand at the top, for all problems, or inside one.
+SHARED_KEYS = ("trees", "samples", "methods", "theta0", "max_steps")
+GRID_KEYS = ("name", "seed", "quick", "problems", *SHARED_KEYS)
+PROBLEM_KEYS = ("name", "distribution", "max_offspring", "depth", "p", *SHARED_KEYS)
+
+
+class Cell(NamedTuple):
+    """One run of the experiments notebook."""
+
+    label: str
+    title: str
+    parameters: dict[str, Any]
+    cost: float
+    experiment: Experiment
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    seed: int
+    quick: bool
+    text: str
+    _cells: tuple[Cell, ...]
+
+    def cells(self) -> list[Cell]:
+        return list(self._cells)
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads 1e-3 as a number and refuses a repeated key; PyYAML by itself does neither."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        keys = [key.value for key, _ in node.value]
+        for position, (key, _) in enumerate(node.value):
+            if key.value in keys[:position]:
+                raise InputError(f"line {key.start_mark.line + 1} repeats the key {key.value!r}")
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"^(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list(".0123456789")
+)
+
+
+def slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-") or "problem"
+
+
+def _checked_keys(mapping: Any, allowed: tuple[str, ...], needed: tuple[str, ...]) -> None:
+    if not isinstance(mapping, dict):
+        raise InputError(f"expected lines of 'key: value', with {' and '.join(needed)} among them")
+    for key in mapping:
+        one_of("a key", key, allowed)
+    for key in needed:
+        if key not in mapping:
+            raise InputError(f"the key {key!r} is missing")
+
+
+def _cells_of(problem: Any, shared: dict[str, Any]) -> list[Cell]:
+    _checked_keys(problem, PROBLEM_KEYS, ("distribution", "p"))
+    listed = problem["p"] if isinstance(problem["p"], list) else [problem["p"]]
+    values = sorted({probability("p", p) for p in listed})
+    if not 1 <= len(values) <= MAX_CELLS:
+        raise InputError(f"p must list from 1 to {MAX_CELLS:,} values")
+    cells = []
+    for p in values:
+        # Table 2 is taken at the middle p, so the variants run there alone.
+        parameters = {**shared, **problem, "p": p, "variants": p == values[len(values) // 2]}
+        experiment = define_experiment(**parameters)
+        sampled = p * expected_size(experiment.theta, experiment.depth)
+        steps = experiment.max_steps * ("approximate" in experiment.methods)
+        each = 1 + steps / 100_000 * (1 + sampled / 5 + 2 * experiment.variants)
+        label, title = f"{slug(experiment.name)}-p{p}", f"{experiment.name}, p = {p}"
+        cost = experiment.trees * experiment.samples * each
+        cells.append(Cell(label, title, parameters, cost, experiment))
+    return cells
+
+
+def parse_grid(text: str) -> Grid:
+    try:
+        if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text)):
+            raise InputError("YAML aliases are not allowed; put shared settings at the top level")
+        grid = yaml.load(text, _Loader)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"it is not valid YAML: {error}") from None
+    _checked_keys(grid, GRID_KEYS, ("problems",))
+    if not isinstance(grid["problems"], list) or not grid["problems"]:
+        raise InputError("problems must be a list of at least one problem")
+    if not isinstance(grid.get("quick", False), bool):
+        raise InputError(f"quick must be true or false, not {grid['quick']!r}")
+    seed = whole_number("seed", grid.get("seed", 0))
+    shared = {"seed": seed, "trees": 10, "samples": 10}
+    shared |= {key: grid[key] for key in SHARED_KEYS if key in grid}
+    cells: list[Cell] = []
+    for number, problem in enumerate(grid["problems"], 1):
+        try:
+            new = _cells_of(problem, shared)
+            if slug(new[0].experiment.name) in {slug(cell.experiment.name) for cell in cells}:
+                raise InputError(f"the name {new[0].experiment.name!r} is taken; give it its own")
+        except InputError as error:
+            raise InputError(f"problem {number}: {error}") from None
+        cells += new
+        if len(cells) > MAX_CELLS:
+            raise InputError(f"a grid may have at most {MAX_CELLS:,} cells")
+    name = str(grid.get("name", "custom"))
+    return Grid(name, seed, grid.get("quick", False), text, tuple(cells))
+
+
+def load_grid(source: str | Path) -> Grid:
+    """One of the shipped grids by name, or a YAML file."""
+    if source in SHIPPED:
+        return parse_grid((files("gwbook.study.grids") / f"{source}.yml").read_text("utf-8"))
+    path = Path(source)
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+        if len(raw) > MAX_BYTES:
+            raise InputError(f"it is larger than {MAX_BYTES:,} bytes")
+        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        return parse_grid(raw.decode(encoding))
+    except OSError as error:
+        raise InputError(f"cannot read the grid {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"grid {path}: it is not text in UTF-8; save it as that") from None
+    except InputError as error:
+        raise InputError(f"grid {path}: {error}") from None

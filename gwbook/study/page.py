@@ -1,0 +1,192 @@
+"""How a notebook shows things and publishes them.
+
+Each output is ordinary Jupyter output, so it reads well in JupyterLab. It also carries a
+description of itself in its metadata, from which the site lays it out properly.
+"""
+
+import base64
+import io
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from gwbook.study.markup import PARTS, VERDICTS, pipe_table, text
+from gwlib.checks import one_of
+from gwlib.errors import InputError
+
+__all__ = ["Page", "text"]
+
+
+class Page:
+    """A notebook's outputs. Files go into ``output_dir``, or nowhere if that is empty.
+
+    Captions, prose and claims are Markdown: pass users' words through `text` first.
+    """
+
+    def __init__(self, output_dir: str | Path = "") -> None:
+        self._folder = Path(output_dir) if output_dir else None
+        self._claims: dict[str, dict[str, str]] = {}
+
+    def say(self, markdown: str) -> None:
+        """Show computed prose."""
+        _show_markdown(markdown, kind="prose")
+
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        *,
+        data: pd.DataFrame,
+        caption: str,
+        alt: str,
+        slider: dict[str, Any] | None = None,
+    ) -> None:
+        """Show a figure, and publish it as SVG and PDF with its data as CSV.
+
+        Given the data for ``slider.js``, the site shows that in the figure's place.
+        """
+        for legend in figure.findobj(Legend):
+            legend.get_frame().set_linewidth(0)
+        svg = _draw(figure, "svg")
+        figure.set_layout_engine("none")  # already laid out, and that is half the cost
+        # Jupyter will not show the SVG of a notebook that was run elsewhere and is not yet trusted.
+        png = base64.b64encode(_draw(figure, "png")).decode()
+        if self._folder:
+            self._write("downloads", name, "pdf", _draw(figure, "pdf"))
+        self._write("downloads", name, "svg", svg)
+        self._write("downloads", name, "csv", _csv(_spreadsheet_safe(data)))
+        description = {"name": name, "caption": caption, "alt": alt, "slider": slider}
+        display(
+            {"image/svg+xml": svg.decode(), "image/png": png, "text/plain": alt},
+            metadata={"needs_background": "light", "gwlib": {"kind": "figure", **description}},
+            raw=True,
+        )
+        _show_markdown(caption, kind="caption")
+
+    def table(
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        *,
+        caption: str,
+        data: pd.DataFrame | None = None,
+        markdown: bool = False,
+    ) -> None:
+        """Show a table and publish ``data``, by default the table itself, as CSV.
+
+        Cells and headings are plain text, unless ``markdown`` lets them hold maths and emphasis.
+        """
+        flat = _flat(frame)
+        rows = [
+            [_cell(value) if markdown else text(_cell(value)) for value in row]
+            for row in [flat.columns, *flat.itertuples(index=False)]
+        ]
+        self._write(
+            "downloads", name, "csv", _csv(_spreadsheet_safe(frame if data is None else data))
+        )
+        _show_markdown(
+            f"{caption}\n\n{pipe_table(rows)}", kind="table", name=name, caption=caption, rows=rows
+        )
+
+    def claim(
+        self,
+        id: str,
+        claim: str,
+        *,
+        paper: str,
+        ours: str,
+        rule: str,
+        verdict: str,
+        part: str = "paper",
+    ) -> None:
+        """Show a claim with its verdict, and add it to the table of claims."""
+        row = {
+            "id": _checked_name(id),
+            "part": one_of("part", part, PARTS),
+            "claim": claim,
+            "paper": str(paper),
+            "ours": str(ours),
+            "rule": rule,
+            "verdict": one_of("verdict", verdict, VERDICTS),
+        }
+        self._claims[id] = row
+        self.result("claims", pd.DataFrame(self._claims.values()))
+        _show_markdown(
+            f"> **{verdict.capitalize()}.** {claim}\n>\n"
+            f"> - Paper: {paper}\n> - Ours: {ours}\n> - Rule: {rule}",
+            kind="claim",
+            **row,
+        )
+
+    def result(self, name: str, frame: pd.DataFrame) -> None:
+        """Write rows of the build's ``results/NAME.csv``, showing nothing."""
+        self._write("results", name, "csv", _csv(_flat(frame)))
+
+    def _write(self, folder: str, name: str, suffix: str, content: bytes) -> None:
+        filename = f"{_checked_name(name)}.{suffix}"
+        if self._folder:
+            (self._folder / folder).mkdir(parents=True, exist_ok=True)
+            (self._folder / folder / filename).write_bytes(content)
+
+
+def _show_markdown(markdown: str, **description: Any) -> None:
+    display({"text/markdown": markdown}, metadata={"gwlib": description}, raw=True)
+
+
+def _checked_name(name: str) -> str:
+    # Names become file names and anchors.
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]*", name):
+        raise InputError(f"a name may hold only letters, digits, '.', '_' and '-', not {name!r}")
+    return name
+
+
+def _draw(figure: Figure, format: str) -> bytes:
+    buffer = io.BytesIO()
+    options: dict[str, Any] = {
+        "png": {"dpi": 96},
+        "svg": {"dpi": 200, "transparent": True, "metadata": {"Date": None}},
+        "pdf": {"dpi": 200, "transparent": True, "metadata": {"CreationDate": None}},
+    }
+    # A fixed salt makes the bytes repeatable, and journals refuse the default Type 3 fonts.
+    with matplotlib.rc_context({"svg.hashsalt": "gwlib", "pdf.fonttype": 42}):
+        figure.savefig(buffer, format=format, **options[format])
+    return buffer.getvalue()
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """One row of headings, with the index as leading columns unless it only counts rows."""
+    flat = frame.copy()
+    if isinstance(flat.columns, pd.MultiIndex):
+        flat.columns = [", ".join(filter(None, map(str, levels))) for levels in flat.columns]
+    if flat.index.name is None and pd.api.types.is_integer_dtype(flat.index):
+        return flat
+    return flat.reset_index(names=[name or "" for name in flat.index.names], allow_duplicates=True)
+
+
+def _cell(value: Any) -> str:
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+    return str(value)
+
+
+def _spreadsheet_safe(frame: pd.DataFrame) -> pd.DataFrame:
+    """Quote the text that a spreadsheet would run as a formula."""
+
+    def quoted(value: Any) -> Any:
+        is_formula = isinstance(value, str) and re.match(r"\s*([=@]|[+-](?![\d.e+-]*$))", value)
+        return f"'{value}" if is_formula else value
+
+    return _flat(frame).astype(object).map(quoted).rename(columns=quoted)
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    return frame.to_csv(index=False, lineterminator="\n").encode()

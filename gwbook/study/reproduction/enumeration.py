@@ -1,0 +1,100 @@
+"""Table 1, and the pictures of the chapter on exact enumeration."""
+
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.optimize import approx_fprime
+
+from gwbook.study.reproduction import printed
+from gwbook.study.reproduction.verdicts import Claim, by_share
+from gwlib.paper.counting import count_trees, scientific
+from gwlib.paper.enumeration import can_enumerate, enumerate_trees
+from gwlib.paper.terms import Terms
+from gwlib.report import style
+
+WIDTH = 3
+
+
+def table1() -> pd.DataFrame:
+    """The counts by formula, by listing the trees where that is possible, and as printed."""
+    rows = []
+    for kind, theirs in printed.TABLE_1.items():
+        for depth, value in enumerate(theirs, 1):
+            listed = None
+            if can_enumerate(depth, WIDTH):
+                classes = enumerate_trees(depth, WIDTH).multiplicities
+                listed = sum(classes) if kind == "ordered" else len(classes)
+            count = count_trees(depth, WIDTH, up_to_isomorphism=kind != "ordered")
+            rows.append((kind, depth, WIDTH, count, listed, value))
+    columns = ["trees", "depth", "max_offspring", "count", "enumerated", "paper"]
+    return pd.DataFrame(rows, columns=columns, dtype=object)
+
+
+def laid_out(table: pd.DataFrame) -> pd.DataFrame:
+    rows = {}
+    for kind, part in table.groupby("trees", sort=False):
+        name = str(kind).capitalize()
+        rows[f"{name}, by formula"] = [scientific(count, 4) for count in part["count"]]
+        rows[f"{name}, by enumeration"] = [n and scientific(n) for n in part["enumerated"]]
+        rows[f"{name}, the paper's value"] = list(part["paper"])
+    columns = [f"L = {depth}" for depth in table["depth"].unique()]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns, dtype=object).rename_axis("Trees")
+
+
+def _rounds_to(count: int, shown: str) -> bool:
+    return Decimal(count).quantize(Decimal(shown)) == Decimal(shown)
+
+
+def table1_claims(table: pd.DataFrame) -> list[Claim]:
+    return [
+        Claim(
+            id=f"table-1-{kind}",
+            claim=f"Table 1 counts the {kind} trees for $W=3$ and $L=1,\\dots,5$.",
+            paper=", ".join(part["paper"]),
+            ours="; ".join(scientific(count, 4) for count in part["count"]),
+            rule="Each exact count rounds to the printed digits; partly, if at least half do.",
+            verdict=by_share(map(_rounds_to, part["count"], part["paper"])),
+        )
+        for kind, part in table.groupby("trees", sort=False)
+    ]
+
+
+def gradient_check(terms: Terms, alpha: np.ndarray) -> pd.DataFrame:
+    numeric = approx_fprime(alpha, lambda point: terms.log_sum_and_gradient(point)[0], 1e-7)
+    return pd.DataFrame(
+        {
+            "Parameter": [f"alpha {j}" for j in range(1, alpha.size + 1)],
+            "Our formula": [f"{value:.5f}" for value in terms.log_sum_and_gradient(alpha)[1]],
+            "Finite differences": [f"{value:.5f}" for value in np.atleast_1d(numeric)],
+        }
+    )
+
+
+def surface_figure(
+    terms: Terms, truth: np.ndarray, estimate: np.ndarray, steps: int = 60
+) -> tuple[Figure, pd.DataFrame]:
+    """The likelihood over the triangle of distributions on 1..3, relative to its maximum."""
+    lattice = [(0, a, b, steps - a - b) for a in range(steps + 1) for b in range(steps + 1 - a)]
+    points = np.array(lattice) / steps
+    relative = np.exp([terms.log_sum(theta) - terms.log_sum(estimate) for theta in points])
+    corners = np.array([[0, 0], [0, 0], [0.5, np.sqrt(0.75)], [1, 0]])
+    figure, axes = style.figure(figsize=(7, 3.8))
+    levels = np.linspace(0, max(1, relative.max()), 11)
+    surface = axes.tricontourf(*(points @ corners).T, relative, levels, cmap="cividis")
+    bar = figure.colorbar(surface, ax=axes, shrink=0.8, format="%.1f")
+    bar.set_label("likelihood, as a share of its maximum")
+    for theta, marker, label in ((truth, "o", "truth"), (estimate, "*", "Exact")):
+        look = {"color": style.PALETTE[1], "edgecolors": "#eeeeee", "clip_on": False, "zorder": 3}
+        axes.scatter(
+            *theta @ corners, 90 if marker == "o" else 260, marker=marker, label=label, **look
+        )
+    for j, (x, y) in enumerate(corners[1:], 1):
+        label = f"always {j} {'child' if j == 1 else 'children'}"
+        axes.text(x, y + (0.05 if j == 2 else -0.09), label, ha="center", color=style.INK)
+    axes.set(aspect="equal", xlim=(-0.2, 1.2), ylim=(-0.12, 0.98))
+    axes.set_axis_off()
+    axes.legend(loc="upper left", frameon=False)
+    data = pd.DataFrame(points[:, 1:], columns=["theta_1", "theta_2", "theta_3"])
+    return figure, data.assign(relative_likelihood=relative)

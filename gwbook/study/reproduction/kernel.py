@@ -1,0 +1,104 @@
+"""Pictures and claims for the chapter on the chain."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gwbook.study.reproduction import printed
+from gwbook.study.reproduction.verdicts import Claim, graded
+from gwbook.study.transition import ExactChain
+from gwlib.model.offspring import paper_distributions
+from gwlib.model.simulation import simulate
+from gwlib.model.tree import Tree
+from gwlib.paper.chain import Chain, Trace
+from gwlib.paper.mappings import log_sample_given_tree
+from gwlib.paper.run_length import Schedule
+from gwlib.paper.shapes import parents_of
+from gwlib.records.sampling import observe
+from gwlib.report import style
+
+
+def balance_table(chains: dict[str, ExactChain], traces: dict[str, Trace]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Kernel": kernel,
+            "Largest imbalance": f"{chain.imbalance():.2g}",
+            "Total variation from g": f"{chain.distance_from_target():.4f}",
+            "Mean size under g": f"{chain.target @ chain.sizes:.3f}",
+            "Mean size, stationary": f"{chain.stationary() @ chain.sizes:.3f}",
+            "Mean size, simulated": f"{traces[kernel].sizes.mean():.3f}",
+        }
+        for kernel, chain in chains.items()
+    )
+
+
+def laws_figure(chains: dict[str, ExactChain]) -> tuple[Figure, pd.DataFrame]:
+    first = next(iter(chains.values()))
+    laws = {"target": first.target} | {name: chain.stationary() for name, chain in chains.items()}
+    by_size = pd.DataFrame(laws).groupby(first.sizes).sum().rename_axis("nodes")
+    figure, axes = style.figure()
+    axes.bar(
+        by_size.index, by_size["target"], color=style.FAINT, ec=style.MUTED, label="target $g$"
+    )
+    for kernel, colour, marker in zip(chains, style.PALETTE, "os", strict=False):
+        axes.plot(by_size[kernel], marker=marker, color=colour, label=f"{kernel} kernel")
+    axes.set(xlabel="nodes in the tree", ylabel="stationary probability", xticks=by_size.index)
+    axes.legend()
+    return figure, by_size
+
+
+def trace_figure(trace: Trace, schedule: Schedule, true_size: int) -> tuple[Figure, pd.DataFrame]:
+    shown = slice(0, schedule.steps, max(1, schedule.steps // 1500))
+    data = pd.DataFrame(
+        {
+            "step": np.arange(schedule.steps)[shown] + 1,
+            "nodes": trace.sizes[shown],
+            "log_likelihood": trace.log_likelihood[shown],
+        }
+    )
+    figure, (top, bottom) = style.figure(2, figsize=(7, 4), sharex=True)
+    top.plot(data["step"], data["nodes"], lw=0.7, color=style.PALETTE[0])
+    top.axhline(true_size, color=style.PALETTE[1], ls="--", label="the tree that was sampled")
+    top.set_ylabel("nodes")
+    top.legend(loc="lower right", bbox_to_anchor=(1, 1))
+    bottom.plot(data["step"], data["log_likelihood"], lw=0.7, color=style.PALETTE[0])
+    bottom.set(xlabel="step", ylabel="log-likelihood")
+    return figure, data
+
+
+def target_claim(chains: dict[str, ExactChain]) -> Claim:
+    distance = {kernel: chain.distance_from_target() for kernel, chain in chains.items()}
+    return Claim(
+        id="kernel-target",
+        claim="The Metropolis–Hastings chain draws trees from $g$.",
+        paper="stationary law $g$",
+        ours=f"total variation from $g$ is {distance['printed']:.4f} as printed, and "
+        f"{distance['balanced']:.4f} with the ratio corrected",
+        rule="The printed kernel's exact stationary law is within 1e-9 of $g$; partly, if only the "
+        "corrected kernel's is.",
+        verdict=graded(distance["printed"] < 1e-9, distance["balanced"] < 1e-9),
+    )
+
+
+def large_tree_claim(rng: np.random.Generator, p: float = 0.5, steps: int = 20_000) -> Claim:
+    theta, depth = paper_distributions()["theta3"], 5
+    while not 1 <= len(tree := simulate(theta, depth, rng)) / printed.LARGEST_TREE <= 1.2:
+        pass
+    sample = observe(tree, p, rng)
+    chain = Chain(sample, theta, "balanced", rng)
+    trace = chain.run_to(steps)
+    last = Tree(parents_of(chain.tree()), depth)
+    exact = log_sample_given_tree(sample, last) + last.log_probability(theta)
+    return Claim(
+        id="two-thousand-nodes",
+        claim="The chain can handle trees of up to 2,000 nodes.",
+        paper=f"{printed.LARGEST_TREE:,} nodes",
+        ours=f"on a tree of {len(tree):,} nodes at $p={p}$, {trace.accepted:,} of {steps:,} moves "
+        f"accepted; last log-likelihood {trace.log_likelihood[-1]:.4f}, and {exact:.4f} by exact "
+        "integers",
+        rule="The chain moves on a tree at least that large, and its last log-likelihood agrees "
+        "with an exact recount to nine digits. This tests the arithmetic, not the mixing.",
+        verdict=graded(trace.accepted > 0 and math.isclose(trace.log_likelihood[-1], exact)),
+    )

@@ -1,0 +1,74 @@
+"""Read a file within a limit, and write one whole or not at all."""
+
+import io
+import os
+import secrets
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from gwlib.errors import InputError, quoted
+
+MAX_FILE_BYTES = 2 * 10**9
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a file, or of standard input for ``-``."""
+    too_large = InputError(
+        f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes; "
+        "remove the columns that are not needed"
+    )
+    try:
+        if str(path) != "-" and path.stat().st_size > MAX_FILE_BYTES:
+            raise too_large
+        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as file:
+            content = io.BytesIO()  # a pipe has no size to ask for, so count as it comes
+            while block := file.read(2**24):
+                content.write(block)
+                if content.tell() > MAX_FILE_BYTES:
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot read {quoted(path)}: {error.strerror}") from None
+    return content.getvalue()
+
+
+def check_outputs(outputs: Iterable[Path | None], source: Path | None = None) -> None:
+    """Refuse, before any work is done, what could not be written or would destroy something."""
+    taken: list[Path] = []
+    for path in filter(None, outputs):
+        if source and source.exists() and path.exists() and path.samefile(source):
+            raise InputError(f"{quoted(path)} is the input; write to another file")
+        if path.resolve() in taken:
+            raise InputError(f"{quoted(path)} was given for two outputs; name each its own file")
+        if str(path) == "-":
+            raise InputError("this output cannot go to standard output; name a file")
+        if path.is_dir():
+            raise InputError(f"{quoted(path)} is a folder; name a file in it")
+        if not path.parent.is_dir():
+            raise InputError(f"the folder {quoted(path.parent)} does not exist; create it first")
+        taken.append(path.resolve())
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that takes the place of ``path`` only once it is complete."""
+    path = Path(path).expanduser()
+    check_outputs([path])
+    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+        with path.open("wb") as file:
+            yield file
+        return
+    path = path.resolve()
+    partial = path.with_name(f".gwlib-{secrets.token_hex(6)}")
+    try:
+        with partial.open("xb") as file:
+            yield file
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(f"cannot write {quoted(path)}: {error.strerror or error}") from None
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""From a record to a fit: estimating, comparing, checking, reporting and saving."""

@@ -1,0 +1,59 @@
+"""Which family fits best, by Akaike's criterion."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from gwlib.checks import Seed, generator
+from gwlib.errors import GwlibWarning, InputError
+from gwlib.fitting.estimation import estimate
+from gwlib.inference import FAMILIES
+from gwlib.inference.families import families_without_maximum
+from gwlib.records.record import Record
+
+
+def compare_families(
+    sample: Record,
+    families: Sequence[str] | None = None,
+    *,
+    max_offspring: int | None = None,
+    min_offspring: int = 0,
+    skip_roots: bool = False,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """Fit several families by maximum likelihood, and rank them by Akaike's criterion.
+
+    Parameters
+    ----------
+    families
+        Those to compare. By default all, or without ``max_offspring`` those that do not need it.
+    sample, max_offspring, min_offspring, skip_roots, rng
+        As for `estimate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each family, best first, with columns family, parameters, mean, log_likelihood,
+        aic, delta_aic (the excess over the best) and warnings.
+
+    Examples
+    --------
+    >>> counts = gwlib.OffspringCounts([40, 9, 4, 0, 0, 0, 1])
+    >>> list(gwlib.compare_families(counts, ["poisson", "negbin"], rng=0)["family"])
+    ['negbin', 'poisson']
+    """
+    if families is None:
+        families = families_without_maximum() if max_offspring is None else list(FAMILIES)
+    if isinstance(families, str) or not len(families):
+        raise InputError(f"families must be a list of names from {', '.join(FAMILIES)}")
+    options: dict[str, Any] = {"max_offspring": max_offspring, "min_offspring": min_offspring}
+    options |= {"skip_roots": skip_roots, "rng": generator(rng)}
+    with warnings.catch_warnings(action="ignore", category=GwlibWarning):
+        fits = [estimate(sample, "mle", family=family, **options) for family in families]
+    columns = ("family", "parameters", "mean", "log_likelihood", "aic")
+    table = pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in columns})
+    table["delta_aic"] = table["aic"] - table["aic"].min()
+    table["warnings"] = ["; ".join(fit.warnings) for fit in fits]
+    return table.sort_values("aic", kind="stable", ignore_index=True)

@@ -1,0 +1,163 @@
+"""One way in to every estimator."""
+
+import warnings
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gwlib.checks import Seed, generator, one_of, whole_number
+from gwlib.errors import GwlibWarning, InputError
+from gwlib.fitting.estimators import by_maximum, by_posterior, by_the_paper
+from gwlib.fitting.fit import Fit, plain
+from gwlib.inference import FAMILIES, support
+from gwlib.records.record import Record, as_record
+from gwlib.records.sample import Sample
+
+METHODS = ("posterior", "mle", "exact", "approximate")
+SEARCH_OPTIONS = {"starts": 10_000, "box": 10.0}
+PAPER_OPTIONS: dict[str, dict[str, Any]] = {
+    "exact": SEARCH_OPTIONS,
+    "approximate": SEARCH_OPTIONS | {"theta0": None, "kernel": "balanced", "max_steps": None},
+}
+
+
+def estimate(
+    sample: Record,
+    method: str = "posterior",
+    *,
+    family: str | None = None,
+    max_offspring: int | None = None,
+    min_offspring: int = 0,
+    prior: ArrayLike | None = None,
+    skip_roots: bool = False,
+    effective_size: int = 400,
+    starts: int | None = None,
+    box: float | None = None,
+    theta0: ArrayLike | None = None,
+    kernel: str | None = None,
+    max_steps: int | None = None,
+    rng: Seed = None,
+) -> Fit:
+    """Estimate the offspring distribution.
+
+    Parameters
+    ----------
+    sample
+        A sample, or a histogram of complete counts. If the sample's p is None it is estimated
+        too, from which nodes were observed.
+    method
+        "posterior" or "mle", which use the recursion, or the paper's "exact" or "approximate".
+        The paper's two need ``max_offspring``, and assume that ``theta[0]`` is 0.
+    family
+        "poisson", "negbin", "geometric", "binomial" or "zipf". None gives every number of
+        children its own probability.
+    max_offspring
+        The most children a node can have, W. Binomial and Zipf need it. Without it the other
+        families are untruncated, and a free-form fit allows twice the most children seen, and at
+        least 10. A free-form W may be up to 1,000.
+    min_offspring
+        The fewest children that a node above the depth limit can have. The paper's model has 1.
+    prior
+        For a free-form posterior: None for the default smoothness prior, or the concentration of
+        a Dirichlet, as one number (1 is flat) or one for each number of children.
+    skip_roots
+        Set aside each root's own number of children, and fit the subtrees of those children,
+        each conditioned on having been seen.
+    effective_size
+        The effective sample size that a posterior is to reach in every quantity.
+    starts, box
+        For the paper's methods: the search begins at the best of ``starts`` points (10,000) whose
+        softmax parameters are uniform between ``-box`` and ``box`` (10).
+    theta0, kernel, max_steps
+        For "approximate": the distribution that the chain draws under (by default a binomial
+        fitted to the sample's top generations), "balanced" (the default) or "printed", and the
+        cap on the chain's length (by default the paper's).
+    rng
+        A seed or a numpy Generator. The fit records a seed that repeats it.
+
+    Returns
+    -------
+    Fit
+        Each of its ``warnings`` is also issued as a `GwlibWarning`.
+
+    Examples
+    --------
+    >>> counts = gwlib.OffspringCounts([40, 9, 4, 0, 0, 0, 1])
+    >>> gwlib.estimate(counts, "mle", family="poisson", rng=0)
+    Fit(method='mle', family='poisson', mean=0.4259, rate=0.4259)
+    """
+    one_of("method", method, METHODS)
+    if family is not None:
+        one_of("family", family, FAMILIES)
+    if prior is not None and (method != "posterior" or family is not None):
+        raise InputError("prior applies only to method='posterior' with no family")
+    options = _paper_options(
+        method, starts=starts, box=box, theta0=theta0, kernel=kernel, max_steps=max_steps
+    )
+    least = whole_number("min_offspring", min_offspring, 0, support.MAX_FREE_FORM - 1)
+    size = whole_number("effective_size", effective_size, 1, 1_000_000)
+    seed = _seed(rng)
+    random, summary = generator(seed), as_record(sample).summarise(skip_roots)
+    busiest = sample.busiest_node(skip_roots)
+    most = support.choose_maximum(summary, family, least, max_offspring, busiest)
+
+    if method in PAPER_OPTIONS:
+        if not isinstance(sample, Sample) or family or skip_roots or least > 1:
+            raise InputError(
+                f"method={method!r} takes a Sample, with no family, no skip_roots and "
+                "min_offspring of at most 1; use 'posterior' or 'mle'"
+            )
+        if most is None or max_offspring is None:
+            raise InputError(f"method={method!r} needs max_offspring")
+        found = by_the_paper(sample, summary, method, most, random, **options)
+    else:
+        support.check_possible(summary, least, most or 1)
+        if summary.p is None:
+            summary.check_p_is_identified()
+        with np.errstate(all="ignore"):  # searches stray into overflow, and reject what they find
+            if method == "mle":
+                found = by_maximum(summary, family, least, most, random)
+            else:
+                found = by_posterior(summary, family, least, most, prior, size, random)
+
+    notes = list(found.pop("warnings"))
+    if max_offspring is None and most is not None and found["theta"][-1] > 0.01:
+        notes.append(
+            f"max_offspring was not given and was set to {most}, where the estimate still has "
+            f"{found['theta'][-1]:.0%} of its mass; the fit depends on that choice, so state it"
+        )
+    for note in notes:
+        warnings.warn(note, GwlibWarning, stacklevel=2)
+    settings = {
+        "method": method,
+        "family": family,
+        "max_offspring": most,
+        "min_offspring": least,
+        "prior": None if prior is None else np.asarray(prior, dtype=float),
+        "skip_roots": bool(skip_roots),
+        "effective_size": size,
+        "seed": seed,
+        **sample.design(),
+        **options,
+    }
+    return Fit(
+        method, family, settings=plain(settings), warnings=tuple(notes), summary=summary, **found
+    )
+
+
+def _seed(rng: Seed) -> int:
+    random = generator(rng)
+    # Below 2**53, so that any reader of JSON keeps it exactly.
+    return int(rng) if isinstance(rng, Integral) else int(random.integers(2**53))
+
+
+def _paper_options(method: str, **given: Any) -> dict[str, Any]:
+    """The method's own options with their defaults. Another method's are refused."""
+    defaults = PAPER_OPTIONS.get(method, {})
+    given = {name: value for name, value in given.items() if value is not None}
+    if stray := [name for name in given if name not in defaults]:
+        owners = " or ".join(repr(key) for key, names in PAPER_OPTIONS.items() if stray[0] in names)
+        raise InputError(f"{stray[0]} applies only to method={owners}")
+    return defaults | given

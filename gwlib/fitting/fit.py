@@ -1,0 +1,290 @@
+"""An estimated offspring distribution, with its uncertainty and how it was obtained."""
+
+import os
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gwlib import __version__
+from gwlib.checks import probability
+from gwlib.errors import InputError, quoted
+from gwlib.fitting.saved import read_fit, write_fit
+from gwlib.inference import FAMILIES
+from gwlib.inference.evidence import Evidence
+from gwlib.inference.free_form import SquareRoots
+from gwlib.inference.likelihood import Likelihood
+from gwlib.inference.profile import Profile
+from gwlib.inference.shapes import Draw
+from gwlib.model.offspring import as_distribution
+from gwlib.records import EVIDENCE
+from gwlib.records.record import FitCheck
+from gwlib.report.text import Rows, facts_html, number, with_interval
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_METHODS = {
+    "posterior": "posterior mean",
+    "mle": "maximum likelihood",
+    "exact": "the paper's exact method",
+    "approximate": "the paper's approximate method",
+}
+_MOST_ROWS = 13
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `estimate` returns.
+
+    Attributes
+    ----------
+    method, family
+        As given to `estimate`. A family of None is free-form.
+    theta
+        ``theta[j]`` is the estimated probability of j children: the posterior mean, or the
+        maximum. For an untruncated family the last entry holds the whole remaining tail.
+    mean
+        The mean number of children.
+    parameters
+        The family's parameters by name, and "p" if it was estimated. From a posterior they are
+        means, except for the dispersion, whose long tail makes the median the better summary.
+    log_likelihood
+        At ``theta``; for a family's posterior, at ``parameters``.
+    aic
+        Akaike's criterion, always from the maximum of the likelihood; lower is better. None for a
+        free-form posterior and for the paper's methods, which do not find that maximum.
+    settings
+        The arguments as used, with the seed that repeats the fit.
+    diagnostics
+        Figures on convergence, which depend on the method.
+    warnings
+        Reasons to read the fit with care.
+    parameter_draws
+        Posterior draws of each of ``parameters``.
+    version
+        The version of gwlib that made the fit.
+    """
+
+    method: str
+    family: str | None
+    theta: np.ndarray
+    mean: float
+    parameters: dict[str, float]
+    log_likelihood: float
+    aic: float | None
+    settings: dict[str, Any]
+    diagnostics: dict[str, Any]
+    warnings: tuple[str, ...]
+    summary: Evidence
+    free_form_draws: np.ndarray | None = None  # a family's are made from its parameters' draws
+    parameter_draws: dict[str, np.ndarray] = field(default_factory=dict)
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        named = "".join(f", {name}={value:.4g}" for name, value in self.parameters.items())
+        mean = "" if "mean" in self.parameters else f", mean={self.mean:.4g}"
+        return f"Fit(method={self.method!r}, family={self.family!r}{mean}{named})"
+
+    @property
+    def has_intervals(self) -> bool:
+        """False for the paper's methods, which give only an estimate."""
+        return self.method in ("posterior", "mle")
+
+    @cached_property
+    def draws(self) -> np.ndarray | None:
+        """Posterior draws of theta, one a row. None for the other methods."""
+        if self.method != "posterior" or self.family is None:
+            return self.free_form_draws
+        return self._likelihood.theta(self._likelihood.coordinates(self.parameter_draws))
+
+    def interval(self, level: float = 0.9) -> np.ndarray:
+        """The lower and upper ends for each entry of theta, with shape (2, W + 1).
+
+        A posterior's intervals have equal tails. Those of "mle" are by profile likelihood.
+        """
+        if self.draws is not None:
+            return np.quantile(self.draws, _tails(level), axis=0)
+        low, high = self._profiled("of_theta", level)
+        return np.array([np.minimum(low, self.theta), np.maximum(high, self.theta)])
+
+    def mean_interval(self, level: float = 0.9) -> tuple[float, float]:
+        """The interval for the mean number of children."""
+        if self.method != "posterior":
+            return self._profiled("of_mean", level)
+        if self.free_form_draws is not None:
+            return equal_tails(self.free_form_draws @ np.arange(self.theta.size), level)
+        points = self._likelihood.coordinates(self.parameter_draws)
+        return equal_tails(self._likelihood.mean(points), level)
+
+    def parameter_intervals(self, level: float = 0.9) -> dict[str, tuple[float, float]]:
+        """The interval for each of ``parameters``. An end that the data leave open is infinite."""
+        if self.method != "posterior":
+            return dict(self._profiled("of_parameters", level))
+        return {name: equal_tails(draws, level) for name, draws in self.parameter_draws.items()}
+
+    def to_frame(self, level: float = 0.9) -> "pd.DataFrame":
+        """A table of offspring, estimate, lower and upper. Ends are NaN without intervals."""
+        import pandas as pd
+
+        lower, upper = self.interval(level) if self.has_intervals else (np.nan, np.nan)
+        offspring = np.arange(self.theta.size)
+        return pd.DataFrame(
+            {"offspring": offspring, "estimate": self.theta, "lower": lower, "upper": upper}
+        )
+
+    def plot(
+        self, *, level: float = 0.9, check: FitCheck | None = None, title: str | None = None
+    ) -> "Figure":
+        """Draw theta with its intervals, and beside it a check, if one is given."""
+        from gwlib.report.plot import Distribution, plot_fit  # matplotlib is slow to import
+
+        name = f"{self._likelihood.shape.title}, mean {number(self.mean)}"
+        interval = self.interval(level) if self.has_intervals else None
+        drawn = Distribution(
+            name, self.theta, self.settings["max_offspring"] is None, interval, level
+        )
+        return plot_fit(
+            drawn, check.histogram if check else None, check.misfits if check else (), title
+        )
+
+    def save(self, path: str | Path) -> None:
+        """Write a JSON file that `load_fit` reads back."""
+        write_fit(self.to_dict(), path)
+
+    def _repr_html_(self) -> str:
+        return facts_html(self.facts(), self.rows(), self.warnings)
+
+    def facts(self, level: float = 0.9) -> dict[str, str]:
+        """The model, the method and the estimates, in words."""
+        settings = self.settings
+        least, most = settings["min_offspring"], settings["max_offspring"]
+        span = f"{least} or more" if most is None else f"{least} to {most:,}"
+        roots = ", roots set aside" if settings["skip_roots"] else ""
+        intervals = self.parameter_intervals(level) if self.has_intervals else {}
+        if self.has_intervals:
+            intervals["mean"] = self.mean_interval(level)
+        facts = {
+            "model": f"{self.family or 'free-form'}, {span} children{roots}",
+            "method": f"{_METHODS[self.method]} (seed {settings['seed']}, gwlib {self.version})",
+        }
+        for name, value in ({"mean": self.mean} | self.parameters).items():
+            facts[name] = with_interval(value, intervals.get(name), level)
+        if self.aic is not None:
+            facts["AIC"] = f"{self.aic:,.1f}"
+        return facts
+
+    def rows(self, level: float = 0.9) -> Rows:
+        """The first entries of theta under a heading, and the rest in one last row."""
+        shown = self.theta.size if self.theta.size <= _MOST_ROWS else _MOST_ROWS - 2
+        shown -= shown == self.theta.size and self.settings["max_offspring"] is None
+        columns = [self.theta, *(self.interval(level) if self.has_intervals else ())]
+        rows = [["children", "probability", "lower", "upper"][: len(columns) + 1]]
+        for j in range(self.settings["min_offspring"], shown):
+            rows.append([str(j), *(f"{column[j]:.4f}" for column in columns)])
+        if shown < self.theta.size:
+            rest = [self.theta[shown:].sum()]
+            if self.draws is not None:
+                tails = [(1 - level) / 2, (1 + level) / 2]
+                rest += list(np.quantile(1 - self.draws[:, :shown].sum(axis=1), tails))
+            cells = [f"{abs(value):.4f}" for value in rest]
+            rows.append([f"{shown}+", *cells, *[""] * (len(columns) - len(cells))])
+        return rows
+
+    def likely(self, count: int, random: np.random.Generator) -> list[Draw]:
+        """So many of a posterior's draws, or else the one estimate."""
+        chosen = [(self.theta, self.parameters)]
+        if self.draws is not None:
+            chosen = [
+                (self.draws[i], {name: draws[i] for name, draws in self.parameter_draws.items()})
+                for i in random.integers(len(self.draws), size=count)
+            ]
+        shape = self._likelihood.shape
+        return [Draw(shape, shape.point_of(t, named), t, named.get("p")) for t, named in chosen]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, as plain lists, numbers and strings."""
+        values = {item.name: plain(getattr(self, item.name)) for item in fields(self)}
+        kind = next(name for name, kind in EVIDENCE.items() if kind is type(self.summary))
+        return values | {"record": kind}
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> "Fit":
+        """The inverse of `to_dict`."""
+        draws = values["free_form_draws"]
+        rebuilt: dict[str, Any] = {
+            "theta": np.array(values["theta"], dtype=float),
+            "warnings": tuple(values["warnings"]),
+            "summary": EVIDENCE[values.get("record", "families")].from_dict(values["summary"]),
+            "free_form_draws": None if draws is None else np.array(draws, dtype=float),
+            "parameter_draws": {k: np.array(v) for k, v in values["parameter_draws"].items()},
+        }
+        return cls(**{item.name: values[item.name] for item in fields(cls)} | rebuilt)
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        least, most = self.settings["min_offspring"], self.theta.size - 1
+        if self.family is None:
+            return Likelihood(self.summary, SquareRoots(least, most))
+        cut = self.settings["max_offspring"] is not None
+        return Likelihood(self.summary, FAMILIES[self.family](least, most, cut))
+
+    @cached_property
+    def _profiles(self) -> dict[tuple[str, float], Any]:
+        return {}
+
+    def _profiled(self, which: str, level: float) -> Any:
+        if not self.has_intervals:
+            raise InputError(f"method {self.method!r} has no intervals; use 'posterior' or 'mle'")
+        key = which, probability("level", level, one_allowed=False)
+        if key not in self._profiles:
+            best = self._likelihood.point_of(self.theta, self.parameters)
+            with np.errstate(all="ignore"):
+                self._profiles[key] = getattr(Profile(self._likelihood, best, level), which)()
+        return self._profiles[key]
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit:
+    """Load a fit written by ``Fit.save`` or ``gwlib estimate --save``, intervals and all.
+
+    Parameters
+    ----------
+    path
+        The JSON file, from this release or any earlier one.
+
+    Examples
+    --------
+    >>> gwlib.estimate(gwlib.OffspringCounts([3, 1]), "mle", family="poisson").save("fit.json")
+    >>> round(gwlib.load_fit("fit.json").mean, 3)
+    0.25
+    """
+    values = read_fit(path)
+    try:
+        fit = Fit.from_dict(values)
+        as_distribution(fit.theta)
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{quoted(path)} is damaged ({error}); save the fit again") from None
+    return fit
+
+
+def _tails(level: float) -> list[float]:
+    level = probability("level", level, one_allowed=False)
+    return [(1 - level) / 2, (1 + level) / 2]
+
+
+def equal_tails(draws: np.ndarray, level: float) -> tuple[float, float]:
+    low, high = np.quantile(draws, _tails(level))
+    return float(low), float(high)
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Evidence):
+        return value.to_dict()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

@@ -1,0 +1,149 @@
+"""One path a line, from a root down to an observed node."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import BinaryIO
+
+import numpy as np
+
+from gwlib.errors import InputError, quoted, warn
+from gwlib.files import MAX_FILE_BYTES
+from gwlib.io.format import Format, Options
+from gwlib.io.found import Nodes
+from gwlib.io.source import Source
+from gwlib.io.text import check_size, lines_of, tidy
+from gwlib.records.sample import Sample
+
+_ARROWS = ("->", "→", ">", "/", "\\")
+_LISTS = ("\t", ";", ",", "|", " ")  # a table without a header has these too
+_MISSING = {"", "NA", "NULL"}
+
+
+class Paths(Format):
+    suffixes = (".paths",)
+
+    def resembles(self, source: Source) -> bool:
+        return bool(source.text) and _looks_like_paths(source.text)
+
+    def read(self, source: Source, options: Options) -> Nodes:
+        return _read_paths(source.text_for("paths"))
+
+    def write(self, sample: Sample, file: BinaryIO, suffix: str) -> None:
+        file.writelines(map(str.encode, _lines(sample, np.asarray(sample.observed, int).tolist())))
+
+
+def _looks_like_paths(content: bytes) -> bool:
+    lines = _first_lines(content)
+    separator = _separator(lines)
+    if separator in _ARROWS:
+        text = "".join(lines)
+        return separator in text and not re.search(r"[\t;,]| \d+/\d+/\d", text)  # or dates
+    paths = list(map(_splitter(separator), lines))
+    parents: dict[str, str] = {}
+    return (
+        len(set(map(len, paths))) > 1
+        and max(map(len, paths)) > 2
+        and all(
+            node and parents.setdefault(node, parent) == parent
+            for path in paths
+            for parent, node in zip(["", *path], path, strict=False)
+        )
+    )
+
+
+def _read_paths(content: bytes) -> Nodes:
+    separator = _separator(_first_lines(content))
+    split = _splitter(separator)
+    index: dict[tuple[int, str], int] = {}
+    first_line: list[int] = []
+    ends: list[int] = []
+    for number, line in enumerate(lines_of(content), 1):
+        check_size(len(index) + line.count(separator), "nodes")
+        path = [] if _is_comment(line) else split(line)
+        if not path or (not index and [step.lower() for step in path] in (["path"], ["paths"])):
+            continue
+        if "" in path:
+            raise InputError(f"line {number} has an empty step; give every node on a path an id")
+        node = -1
+        for step in path:
+            node = index.setdefault((node, step), len(index))
+        first_line += [number] * (len(index) - len(first_line))
+        ends.append(node)
+
+    ids = [step for _, step in index]
+    parent = np.array([above for above, _ in index], dtype=np.int64)
+    observed = np.zeros(len(ids), dtype=bool)
+    observed[ends] = True
+    _warn_of_doubts(ids, parent, first_line)
+    facts = {"format": f"paths with {separator!r} between nodes; the last of each was observed"}
+    return Nodes(
+        parent, observed, ids, lambda i: f"line {first_line[i]}", facts, np.flatnonzero(~observed)
+    )
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith(("# ", "```"))
+
+
+def _first_lines(content: bytes) -> list[str]:
+    lines = (line.strip() for line in lines_of(content) if not _is_comment(line))
+    # In a sparse sample the first thousands of lines may be roots alone.
+    start = list(islice(filter(None, lines), 200))
+    return start + list(islice((line for line in lines if not line.isalnum()), 200))
+
+
+def _separator(lines: list[str]) -> str:
+    uses = {s: sum(s in line for line in lines) for s in (*_ARROWS, *_LISTS)}
+    spaces = uses.pop(" ")
+    best = max(uses, key=uses.__getitem__)
+    return " " if spaces > 4 * uses[best] else best
+
+
+def _splitter(separator: str) -> Callable[[str], list[str]]:
+    def split(line: str) -> list[str]:
+        if separator in _LISTS and '"' in line:
+            cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))
+        else:
+            cells = line.split(None if separator == " " else separator)
+        path = list(map(tidy, cells))
+        while path and path[-1] in _MISSING:  # a spreadsheet pads short paths
+            path.pop()
+        return path[1:] if path[:1] == [""] and separator in "/\\" else path
+
+    return split
+
+
+def _warn_of_doubts(ids: list[str], parent: np.ndarray, first_line: list[int]) -> None:
+    seen: dict[str, int] = {}
+    for node, name in enumerate(ids):
+        if (other := seen.setdefault(name, node)) != node:
+            warn(
+                f"{quoted(name)} is reached by two routes (lines {first_line[other]} and "
+                f"{first_line[node]}) and was read as two nodes; if it is one, it has two parents "
+                "or lies on a cycle, so correct the paths"
+            )
+            break
+    has_children = np.bincount(parent + 1, minlength=parent.size + 1)[1:] > 0
+    for node in np.flatnonzero((parent < 0) & ~has_children).tolist():
+        if " " in ids[node] and not any(" " in ids[i] for i in np.flatnonzero(has_children)[:1000]):
+            raise InputError(
+                f"line {first_line[node]}, {quoted(ids[node])}, looks like a title or a note; "
+                "start it with '# ', or write it without spaces if it is a childless root"
+            )
+
+
+def _lines(sample: Sample, observed: list[int]) -> Iterator[str]:
+    steps = int(np.sum((sample.node_depth + 1) * observed))
+    if steps * (len(str(len(sample))) + 1) > MAX_FILE_BYTES:
+        raise InputError("the paths would be too long to read back; write a table")
+    if not observed:
+        yield "# nothing was observed\n"
+    parent = sample.parent.tolist()
+    for node in np.flatnonzero(observed).tolist():
+        path = []
+        while node >= 0:
+            path.append(str(node + 1))
+            node = parent[node]
+        yield "/".join(reversed(path)) + "\n"

@@ -1,0 +1,110 @@
+"""What every kind of record provides, so that nothing else need ask which kind it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gwlib.errors import InputError
+from gwlib.inference.evidence import Evidence
+from gwlib.inference.shapes import Draw
+from gwlib.report.text import facts_html
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+THRESHOLD = 0.01
+REPLICATES = 2000
+_ADVICE = {
+    "family sizes": "the spread of family sizes is not what it expects; try another family",
+    "largest family": "it does not expect so large a family; try a family with a longer tail",
+    "index cases": "index cases differ from their descendants; try skip_roots",
+    "generations": "the generations differ; if tracing stopped at generation L, give depth=L",
+    "observed ancestors": "the share of ancestors that were observed themselves is far from p",
+    "trees seen": "it does not expect this many of the trees to be seen; check trees and p",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FitCheck:
+    """What `check_fit` returns.
+
+    Attributes
+    ----------
+    p_values
+        For each question that the data can answer, the share of replicates that are at least as
+        far from the model as the sample is.
+    histogram
+        The columns of ``to_frame()``.
+    """
+
+    p_values: dict[str, float]
+    histogram: dict[str, list[Any]]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every p-value is at least 0.01."""
+        return not self.warnings
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What does not fit, and what to try."""
+        return tuple(f"the model does not fit: {_ADVICE[name]}" for name in self.misfits)
+
+    @property
+    def misfits(self) -> list[str]:
+        """The questions whose p-value is below 0.01."""
+        return [name for name, value in self.p_values.items() if value < THRESHOLD]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Nodes by their children in the sample: seen, expected, and the replicates' 90% range."""
+        import pandas as pd
+
+        return pd.DataFrame(self.histogram)
+
+
+class Record(ABC):
+    """Data, together with how they were collected."""
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """How many individuals it holds."""
+
+    @abstractmethod
+    def facts(self) -> dict[str, str]:
+        """Its size and how it was collected, in words."""
+
+    @abstractmethod
+    def design(self) -> dict[str, Any]:
+        """How it was collected, for a fit's settings."""
+
+    @abstractmethod
+    def summarise(self, skip_roots: bool = False) -> Evidence:
+        """Its likelihood."""
+
+    @abstractmethod
+    def check(
+        self, draws: Sequence[Draw], skip_roots: bool, random: np.random.Generator
+    ) -> FitCheck:
+        """Compare it with `REPLICATES` simulated records, shared equally among the draws."""
+
+    def count_trees_seen(self) -> int | None:
+        """How many trees it shows, if it says."""
+        return None
+
+    def busiest_node(self, skip_roots: bool) -> str:
+        """What messages call the individual with the most children."""
+        return "an individual"
+
+    def _repr_html_(self) -> str:
+        return facts_html(self.facts())
+
+
+def as_record(sample: object) -> Record:
+    if not isinstance(sample, Record):
+        raise InputError(
+            f"sample must be a gwlib.Sample or gwlib.OffspringCounts, not {type(sample).__name__}"
+        )
+    return sample

@@ -1,0 +1,126 @@
+"""Does the fitted model expect a sample like the one it was given?
+
+A sample is itself a branching process: given that a node is in it, its number of sampled children
+has a law that depends only on its depth. So a replicate needs no trees, only a multinomial draw
+for the nodes of each generation, and costs the same however large the sample is.
+
+The data are used both to fit and to check, which makes the p-values cautious: a small one is
+evidence against the model, but a large one does not show that the model is right.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from gwlib.inference.recursion import log_unseen
+from gwlib.inference.shapes import Draw
+from gwlib.records.record import REPLICATES, FitCheck
+from gwlib.records.summary import Summary, log_miss_by_level
+
+_GROUPS = 6  # generations 0 to 4, and all later ones together
+
+
+def check_families(
+    summary: Summary,
+    families: Sequence[np.ndarray],
+    draws: Sequence[Draw],
+    random: np.random.Generator,
+    skip_roots: bool = False,
+    trees_seen: int | None = None,
+) -> FitCheck:
+    """``families`` has three columns: a generation, a number of children, and how many such."""
+    steps = [0, 1, 2, *(2**power + 1 for power in range(1, summary.largest.bit_length()))]
+    edges = np.unique([min(step, max(summary.largest, 1)) for step in [*steps, summary.largest]])
+    generation, children, nodes = families
+    group = np.minimum(generation, _GROUPS - 1)
+    seen = np.zeros((_GROUPS, edges.size), dtype=np.int64)
+    np.add.at(seen, (group, np.searchsorted(edges, children, side="right") - 1), nodes)
+    level = (generation - skip_roots) * (summary.depth is not None)
+
+    as_far: dict[str, list[np.ndarray]] = defaultdict(list)
+    histograms = []
+    each = REPLICATES // len(draws)
+    for draw in draws:
+        p: Any = summary.p if draw.p is None else draw.p
+        log_miss = log_miss_by_level(p, summary.depth)
+        log_q = log_unseen(draw.theta, log_miss, summary.depth is None)
+        laws = np.zeros(seen.shape)
+        if nodes.size:
+            tails = partial(draw.shape.kept_at_least, draw.point, edges[1:])
+            np.add.at(laws, group, nodes[:, None] * _laws(tails, log_miss, log_q, level))
+        laws[~seen.any(axis=1)] = 1  # any law will do for a group with no nodes
+        laws /= laws.sum(axis=1, keepdims=True)
+        replicates = random.multinomial(seen.sum(axis=1), laws, (each, _GROUPS))
+        histograms.append(replicates.sum(axis=1))
+        distances = dict(_distances(np.concatenate([seen[None], replicates]), laws))
+        for name, successes, trials, chance in _shares(summary, trees_seen, p, log_q[0]):
+            counts = np.append(successes, random.binomial(trials, chance, each))
+            distances[name] = np.abs(counts - trials * chance)
+        for name, distance in distances.items():
+            as_far[name].append(distance[1:] >= distance[0] - 1e-9)
+
+    pooled = np.concatenate(histograms)
+    lower, upper = np.quantile(pooled, [0.05, 0.95], axis=0, method="nearest").tolist()
+    return FitCheck(
+        {name: float((1 + np.sum(far)) / (1 + np.size(far))) for name, far in as_far.items()},
+        {
+            "children": _labels(edges.tolist()),
+            "seen": seen.sum(axis=0).tolist(),
+            "expected": pooled.mean(axis=0).tolist(),
+            "lower": lower,
+            "upper": upper,
+        },
+    )
+
+
+def _labels(edges: list[int]) -> list[str]:
+    spans = pairwise(edges)
+    return [*(f"{a}" if b == a + 1 else f"{a} to {b - 1}" for a, b in spans), f"{edges[-1]}+"]
+
+
+def _laws(
+    tails: Callable[[float], np.ndarray], log_miss: np.ndarray, log_q: np.ndarray, level: np.ndarray
+) -> np.ndarray:
+    """For a sampled node at each ``level``, the chance that its sampled children fill each bin."""
+    # q settles as it rises through a deep tree, so rounding leaves few distinct values.
+    fraction, power = np.frexp(log_q[level + 1])
+    below, which = np.unique(np.ldexp(fraction.round(7), power), return_inverse=True)
+    at_least = np.array([tails(kept) for kept in -np.expm1(below)])
+    laws = np.maximum(-np.diff(at_least, prepend=1, append=0), 0)[which]
+    laws[:, 0] *= -np.expm1(log_miss[level])  # with no sampled child, it was itself observed
+    return laws / laws.sum(axis=1, keepdims=True)
+
+
+def _distances(counts: np.ndarray, laws: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """How far each of ``counts`` (data set, group, bin) is from the model, in several senses."""
+    sizes = counts[0].sum(axis=1)
+    yield "family sizes", np.sum((np.sqrt(counts.sum(axis=1)) - np.sqrt(sizes @ laws)) ** 2, axis=1)
+    yield "largest family", np.minimum(counts[:, :, -1].sum(axis=1), 1)
+    # Scoring by bin, not by children, keeps one very large family from deciding alone.
+    scores = np.arange(laws.shape[1])
+    mean = laws @ scores
+    variance = sizes * (laws @ scores**2 - mean**2)
+    squares = (counts @ scores - sizes * mean) ** 2 / np.maximum(variance, 1e-9)
+    if sizes[0] and sizes[1:].any():
+        yield "index cases", squares[:, 0]
+    if sizes[1:].any():
+        yield "generations", squares[:, 1:].sum(axis=1)
+
+
+def _shares(
+    summary: Summary, trees_seen: int | None, p: Any, log_q: float
+) -> Iterator[tuple[str, int, int, float]]:
+    """Binomial counts that test the design itself: (name, successes, trials, chance)."""
+    children, nodes = summary.rows[:, 1], summary.rows[:, 2]
+    ancestors = int(nodes[children > 0].sum())
+    if ancestors and summary.observed is not None and summary.p is not None:
+        by_row = p[summary.rows[:, 0]] if isinstance(p, np.ndarray) else p
+        chance = float(np.sum(by_row * nodes * (children > 0))) / ancestors
+        observed = summary.observed - (summary.nodes - ancestors)
+        yield "observed ancestors", observed, ancestors, min(chance, 1.0)
+    if trees_seen is not None and not summary.conditioned_trees:
+        yield "trees seen", trees_seen, trees_seen + summary.unseen_trees, -np.expm1(log_q)

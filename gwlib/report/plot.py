@@ -1,0 +1,68 @@
+"""A picture of a fit, and of its predictive check."""
+
+from collections.abc import Sequence
+from textwrap import fill
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from gwlib.report import style
+
+
+class Distribution(NamedTuple):
+    title: str
+    theta: np.ndarray
+    open_ended: bool  # the last entry holds the whole remaining tail
+    interval: np.ndarray | None
+    level: float
+
+
+def plot_fit(
+    fit: Distribution, check: dict[str, list[Any]] | None, misfits: Sequence[str], title: str | None
+) -> Figure:
+    figure, axes = style.figure(1, 2 if check else 1, figsize=(7.0, 3.5), squeeze=False)
+    _draw_theta(axes[0, 0], fit)
+    if check:
+        _draw_check(axes[0, 1], check, misfits)
+    if title:
+        figure.suptitle(title, parse_math=False, color=style.INK)
+    return figure
+
+
+def _draw_theta(axes: Axes, fit: Distribution) -> None:
+    # A long tail would squeeze the bars that matter, so say in words what is left out.
+    tail = np.cumsum(fit.theta[::-1])[::-1]
+    shown = min(fit.theta.size, max(11, int(np.count_nonzero(tail > 0.01))))
+    shown -= shown == fit.theta.size and fit.open_ended
+    children = np.arange(shown)
+    axes.bar(children, fit.theta[:shown], color=style.PALETTE[5], label="estimate")
+    if fit.interval is not None:
+        lower, upper = fit.interval[:, :shown]
+        label = f"{100 * fit.level:g}% interval"
+        width = min(1.5, 40 / shown)
+        axes.vlines(children, lower, upper, color=style.INK, linewidth=width, label=label)
+    beyond = f" ({tail[shown]:.1%} have more than {shown - 1})" if shown < tail.size else ""
+    axes.set(xlabel=f"children{beyond}", ylabel="probability", ylim=(0, None))
+    axes.set_title(fit.title, fontsize="medium", color=style.INK)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(frameon=False, labelcolor=style.INK, fontsize="small")
+
+
+def _draw_check(axes: Axes, columns: dict[str, list[Any]], misfits: Sequence[str]) -> None:
+    bins = np.arange(len(columns["children"]))
+    lower, upper = columns["lower"], columns["upper"]
+    axes.vlines(bins, lower, upper, color=style.PALETTE[5], lw=9, label="90% of replicates")
+    axes.plot(bins, columns["expected"], "_", color=style.PALETTE[0], ms=14, label="expected")
+    axes.plot(bins, columns["seen"], "o", color=style.INK, ms=4, label="seen", clip_on=False)
+    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    labels = [label.replace(" to ", "–") for label in columns["children"]]
+    axes.set_xticks(bins, labels, rotation=45 if bins.size > 7 else 0)
+    axes.set(xlabel="children in the sample", ylabel="nodes", xlim=(-0.6, bins.size - 0.4))
+    axes.set_ylim(0, 5 * max(*upper, *columns["seen"], 1))
+    verdict = f"Misfit in {', '.join(misfits)}" if misfits else "The check finds no misfit"
+    axes.set_title(fill(verdict, 38), fontsize="medium", color=style.INK)
+    axes.legend(frameon=False, labelcolor=style.INK, fontsize="small")

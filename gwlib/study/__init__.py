@@ -1,1 +1,0 @@
-"""The experiments behind the book, and the machinery that builds it."""

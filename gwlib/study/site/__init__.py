@@ -1,6 +1,0 @@
-"""From a folder of executed notebooks to a static site and a PDF."""
-
-from gwlib.study.site.build import build_site
-from gwlib.study.site.pdf import find_chromium
-
-__all__ = ["build_site", "find_chromium"]

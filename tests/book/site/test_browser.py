@@ -1,0 +1,126 @@
+"""The real quick book in Chromium. The fixture `tab` fails on any error or outside request."""
+
+import json
+
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from miniature import AWKWARD, ROOT
+from playwright.sync_api import expect
+
+from gwbook.site.build import contents_parts
+from gwbook.study.grid import load_grid
+
+CONTENTS = contents_parts(yaml.safe_load((ROOT / "book/_toc.yml").read_text()))
+PAGES = [page for _, pages in CONTENTS for page in pages]
+LAST_CELL = f"grid/{load_grid('quick').cells()[-1].label}"
+DESKTOP = {"width": 1280, "height": 800}
+
+UNRENDERED = r"""() => {
+  const failed = [...document.querySelectorAll(".math")].filter(
+    (formula) => !formula.querySelector("mjx-container") ||
+      formula.querySelector("mjx-merror, mjx-mtext[style*='red']"));
+  const prose = document.querySelector("article").cloneNode(true);
+  prose.querySelectorAll("pre, code, script, style, .sig, .math").forEach((part) => part.remove());
+  const leftovers = prose.textContent.match(/.{0,30}(\$|\\[a-zA-Z(]{2,}|\*\*|:::).{0,30}/g) ?? [];
+  return [...failed.map((formula) => formula.textContent), ...leftovers];
+}"""
+
+
+def visit(tab, address):
+    assert tab.goto(address).ok
+    tab.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+
+
+def sideways_scroll(tab):
+    return tab.evaluate("document.documentElement.scrollWidth - innerWidth")
+
+
+def serious_violations(tab):
+    # Preloading would have axe fetch imported style sheets itself, from the wrong folder.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(tab, options=options).response["violations"]
+    return [
+        (violation["id"], node["html"][:200], node["failureSummary"])
+        for violation in found
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"][:3]
+    ]
+
+
+@pytest.mark.parametrize("name", [*PAGES, LAST_CELL])
+def test_page_reads_on_a_phone_in_the_light_and_a_desktop_in_the_dark(tab, served, name):
+    visit(tab, f"{served}/{name}.html")
+    assert tab.evaluate(UNRENDERED) == []
+    assert sideways_scroll(tab) <= 0
+    assert serious_violations(tab) == []
+
+    tab.set_viewport_size(DESKTOP)
+    tab.emulate_media(color_scheme="dark")
+    expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
+    assert tab.locator(".only-light:visible").count() == 0
+    assert tab.evaluate("[...document.images].every((image) => image.naturalWidth)")
+    assert sideways_scroll(tab) <= 0
+    assert serious_violations(tab) == []
+
+
+def test_those_checks_notice_a_spoilt_page(tab, served):
+    visit(tab, f"{served}/cite.html")
+    spoilt = r'<p style="width: 900px; color: #eee">$x$ <span class="math">\(y\)</span></p>'
+    tab.locator("article").evaluate("(node, html) => node.innerHTML += html", spoilt)
+    assert len(tab.evaluate(UNRENDERED)) == 2
+    assert sideways_scroll(tab) > 0
+    assert "color-contrast" in [violation[0] for violation in serious_violations(tab)]
+
+
+@pytest.fixture(params=["served", "from the disk"])
+def site(request, served, quick_book):
+    return served if request.param == "served" else (quick_book / "html").as_uri()
+
+
+def test_search_finds_a_chapter_and_not_the_grid_cells(tab, site):
+    tab.set_viewport_size(DESKTOP)
+    visit(tab, f"{site}/index.html")
+    tab.locator("button.search-button-field:visible").click()
+    tab.keyboard.type("estimate")
+    tab.keyboard.press("Enter")
+    tab.wait_for_url("**/search.html*")
+    expect(tab.locator(".search-summary")).to_contain_text("Search finished", timeout=30_000)
+    assert tab.locator("ul.search a[href*='notebooks/experiments']").count()
+    assert not tab.locator("ul.search a[href*='grid/']").count()
+
+
+def test_phone_menu_leads_to_a_chapter_with_its_mathematics(tab, site):
+    visit(tab, f"{site}/index.html")
+    tab.locator("button.primary-toggle:visible").click()
+    tab.locator("dialog[open] a[href='notebooks/model.html']").click()
+    expect(tab.locator("mjx-container").first).to_be_visible(timeout=30_000)
+
+
+def test_slider_follows_the_keyboard_and_shows_what_was_computed(tab, site):
+    visit(tab, f"{site}/index.html")
+    data = json.loads(tab.locator("[data-slider]").get_attribute("data-slider"))
+    slider = tab.get_by_role("slider", name="Sampling probability")
+    drawn = set()
+    for index, step in enumerate(data["steps"]):
+        slider.press("ArrowRight" if index else "Home")
+        observed = sum(first <= index for first in data["observedFrom"])
+        expect(slider).to_have_attribute("aria-valuetext", f"p = {step['p']:g}")
+        assert f" {observed} observed" in tab.locator(".moving output").inner_text()
+        assert tab.locator("path.observed").get_attribute("d").count("M") == observed
+        drawn.add(tab.locator("path.estimate").get_attribute("d"))
+    assert len(drawn) == len(data["steps"]) > 1
+
+    still = tab.locator(".slider .only-light img")
+    expect(still).to_be_hidden()
+    tab.emulate_media(media="print")
+    expect(still).to_be_visible()
+
+
+@pytest.mark.parametrize("name", ["notebooks/chapter", "claims", "grid/first", "provenance"])
+def test_awkward_names_and_wide_tables_stay_text_and_on_the_page(tab, small_site, name):
+    visit(tab, (small_site / f"{name}.html").as_uri())
+    assert AWKWARD in tab.locator("article").inner_text()
+    assert AWKWARD in tab.locator(".bd-header-announcement").inner_text()
+    assert not tab.locator("img[src='x']").count()
+    assert sideways_scroll(tab) <= 0

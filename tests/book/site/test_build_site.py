@@ -1,0 +1,162 @@
+"""Staging and rendering, on a miniature book."""
+
+import shutil
+
+import miniature
+import nbformat
+import pybtex.database
+import pytest
+from bs4 import BeautifulSoup
+
+from gwbook.site import build_site, find_chromium
+from gwbook.site.links import find_repository, rooted
+from gwbook.site.provenance import Run
+from gwbook.study.grid import load_grid
+from gwlib import InputError
+from gwlib.report import style
+
+
+def read(site, name):
+    return BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser")
+
+
+def meta(page, name):
+    return [tag["content"] for tag in page.select(f"meta[name='{name}']")]
+
+
+def test_code_that_publishes_is_folded_and_code_that_teaches_is_not(small_site):
+    page = read(small_site, "notebooks/chapter")
+    shown = [code.text.strip() for code in page.select(".cell > .cell_input")]
+    assert shown == ["print(6 * 7)"]
+    assert page.select_one(".cell_output").text.strip() == "42"
+    assert "page.figure(" in page.select("details")[-1].text
+    assert "our own work" in page.select_one(".ours").text
+
+
+def test_parameters_appear_once_with_the_values_used_and_no_local_path(small_site, small_run):
+    page = read(small_site, "notebooks/chapter")
+    assert page.text.count("seed: int = 5  # the seed, θ") == 1
+    assert "seed = 5" not in page.text
+    download = small_site / "downloads/notebooks/chapter.ipynb"
+    values = {}
+    exec(nbformat.read(download, 4).cells[1].source, values)
+    assert (values["seed"], values["name"], values["output_dir"]) == (5, miniature.AWKWARD, "")
+    assert str(small_run) not in download.read_text("utf-8") + page.text
+
+
+def test_a_prose_page_shows_what_a_notebook_published(small_site):
+    page = read(small_site, "index")
+    links = {link.text: link["href"] for link in page.select("#exhibit-line a")}
+    assert links["Notebook"] == "notebooks/chapter.html#exhibit-line"
+    assert links["it"] == "notebooks/chapter.html"
+    assert (small_site / links["PDF"]).read_bytes().startswith(b"%PDF")
+    assert page.select_one("#exhibit-line img")["alt"] == miniature.AWKWARD
+    assert [badge.text for badge in page.select(".tally .verdict")] == [
+        "1 reproduced",
+        "1 not reproduced",
+    ]
+    assert r"It came to \(|x| = 2\): Reproduced." in page.text
+
+
+def test_the_dark_figure_differs_in_its_ink(small_site):
+    light, dark = (
+        (small_site / f"downloads/notebooks/chapter/line.{suffix}").read_text()
+        for suffix in ("svg", "dark.svg")
+    )
+    assert style.INK in light
+    assert style.INK not in dark
+
+
+def test_unlisted_pages_are_built_outside_the_contents(small_site):
+    assert read(small_site, "manual/unlisted").select("#exhibit-wide table")
+    assert read(small_site, "notebooks/extra").h1.text == "Plain"
+    assert "unlisted" not in str(read(small_site, "index"))
+
+
+def test_citations_parse_and_name_no_address_that_is_not_known(small_site):
+    page = read(small_site, "cite")
+    entries = pybtex.database.parse_string(
+        "".join(block.text for block in page.select(".highlight-bibtex")), "bibtex"
+    ).entries
+    authors = [person.last_names[0] for person in entries["murai2013"].persons["author"]]
+    assert authors == ["Murai", "Ribeiro", "Towsley", "Gile"]
+    assert entries["gwlib"].fields["year"] == "2030"
+    assert "url" not in entries["gwlib"].fields
+    assert meta(page, "citation_author") == ["The gwlib developers"]
+    assert meta(page, "citation_publication_date") == ["2030/01/02"]
+    assert not read(small_site, "notebooks/chapter").select("a[href^='http']")
+
+
+def test_known_addresses_give_links_and_launch_buttons(small_run, tmp_path, monkeypatch):
+    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    monkeypatch.setenv("GWLIB_SITE_URL", "https://example.org/book")
+    build_site(small_run, miniature.make_source(tmp_path), tmp_path / "html", pdf=False)
+    for name, notebook in [("notebooks/chapter", "chapter"), ("grid/first", "experiments")]:
+        page = read(tmp_path / "html", name)
+        assert {link["href"] for link in page.select("a[href^='http']")} == {
+            "https://github.com/owner/name",
+            f"https://github.com/owner/name/blob/main/notebooks/{notebook}.ipynb",
+            f"https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/{notebook}.ipynb",
+        }
+        assert meta(page, "citation_public_url") == ["https://example.org/book/"]
+
+
+def test_our_variable_beats_the_setting_which_beats_github(monkeypatch):
+    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    config = {"repository": {"url": "https://example.org/a/b.git"}}
+    assert find_repository(config).url == "https://example.org/a/b"
+    monkeypatch.setenv("GWLIB_REPOSITORY_URL", "https://example.org/c/d/")
+    assert find_repository(config).url == "https://example.org/c/d"
+
+
+@pytest.mark.parametrize("address", ["owner/name", "https://me:secret@example.org/a/b"])
+def test_a_malformed_address_is_refused_without_being_repeated(address):
+    with pytest.raises(InputError, match="https://host/path") as refusal:
+        find_repository({"repository": {"url": address}})
+    assert address not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("markdown", "message"),
+    [
+        ("```{exhibit} lines\n```", r"book/claims\.md.*Did you mean 'line'"),
+        ("{ours}`rise`", r"book/claims\.md.*Did you mean 'rises'"),
+        ("[gone](missing.md)", r"claims\.md.*missing"),
+    ],
+)
+def test_a_mistake_in_the_prose_fails_the_build(small_run, tmp_path, markdown, message):
+    source = miniature.make_source(tmp_path)
+    (source / "book/claims.md").write_text(f"# Claims\n\n## All\n\n{markdown}\n")
+    with pytest.raises(InputError, match=message):
+        build_site(small_run, source, tmp_path / "html", pdf=False)
+    assert not (tmp_path / "html").exists()
+
+
+def test_only_the_papers_own_grid_goes_unmarked(small_run, tmp_path):
+    shutil.copy(small_run / "provenance.json", tmp_path)
+    paper = load_grid("paper").text
+    for grid, notice in [
+        (load_grid("quick").text, "Reduced grid"),
+        (paper.replace("trees: 10", "trees: 2"), "Not the paper’s grid"),
+    ]:
+        (tmp_path / "grid.yml").write_text(grid)
+        assert notice in Run(tmp_path).notice()
+    (tmp_path / "grid.yml").write_text(paper)
+    assert Run(tmp_path).notice() == ""
+
+
+def test_links_written_for_the_repository_are_rooted():
+    links = "[a](../files.md#x) [b](../../notebooks/b.ipynb) [c](https://example.org/c.md)"
+    assert rooted(links, "book/manual") == (
+        "[a](/files.md#x) [b](/notebooks/b.ipynb) [c](https://example.org/c.md)"
+    )
+
+
+def test_a_missing_browser_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("GWLIB_CHROMIUM", raising=False)
+    with pytest.raises(InputError, match="install one, or set GWLIB_CHROMIUM"):
+        find_chromium()
+    monkeypatch.setenv("GWLIB_CHROMIUM", str(tmp_path / "nothing"))
+    with pytest.raises(InputError, match="not a program"):
+        find_chromium()

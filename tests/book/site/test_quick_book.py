@@ -1,0 +1,102 @@
+"""The files of the real quick book."""
+
+import hashlib
+import re
+import subprocess
+from urllib.parse import unquote, urlsplit
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+import gwlib
+from gwbook.study.grid import load_grid
+from gwlib.cli import COMMANDS
+
+
+@pytest.fixture(scope="module")
+def html(quick_book):
+    return (quick_book / "html").resolve()
+
+
+@pytest.fixture(scope="module")
+def pages(html):
+    paths = [path for path in html.rglob("*.html") if "_static" not in path.parts]
+    return {path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in paths}
+
+
+def test_every_link_and_anchor_leads_somewhere(html, pages):
+    anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
+    broken = []
+    for path, page in pages.items():
+        for tag in page.select("a[href], link[href], [src]"):
+            address = urlsplit(tag.get("href") or tag.get("src"))
+            if address.scheme:
+                continue
+            target = (path.parent / unquote(address.path)).resolve() if address.path else path
+            found = target.is_file() and target.is_relative_to(html)
+            if not found or unquote(address.fragment) not in {"", *anchors.get(target, ())}:
+                broken.append((path.name, address.geturl()))
+    assert len(pages) > 20
+    assert broken == []
+
+
+def test_every_page_says_that_its_grid_is_reduced(pages):
+    for path, page in pages.items():
+        assert "Reduced grid" in page.select_one(".bd-header-announcement").text, path
+
+
+def test_every_figure_and_table_has_its_notebook_and_downloads(pages):
+    exhibits = [exhibit for page in pages.values() for exhibit in page.select("figure.exhibit")]
+    assert len(exhibits) > 20
+    for exhibit in exhibits:
+        formats = ["PDF", "SVG", "CSV"] if exhibit.img else ["CSV"]
+        assert [link.text for link in exhibit.select(".links a")] == ["Notebook", *formats]
+        assert all(len(image["alt"]) > 20 for image in exhibit.select("img")), exhibit["id"]
+
+
+def test_grid_cells_are_reachable_but_not_in_the_contents(html, pages):
+    page = pages[html / "notebooks/experiments.html"]
+    listed = [link["href"] for link in page.select(".cells a")]
+    assert listed == [f"../grid/{cell.label}.html" for cell in load_grid("quick").cells()]
+    assert not page.select(".bd-sidebar-primary a[href*='grid/']")
+
+
+def test_claims_table_holds_every_claim_with_its_verdict(quick_book, html, pages):
+    claims = pd.read_csv(quick_book / "results/claims.csv")
+    shown = {
+        row.select_one("a.evidence")["href"].partition("#claim-")[2]: row.select_one(
+            ".verdict"
+        ).text
+        for row in pages[html / "claims.html"].select(".claims tbody tr")
+    }
+    assert shown == dict(zip(claims["id"], claims["verdict"].str.capitalize(), strict=True))
+
+
+def test_provenance_has_the_checksum_of_each_results_file(quick_book, html, pages):
+    for path in (quick_book / "results").glob("*.csv"):
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        assert digest in pages[html / "provenance.html"].text
+        assert (html / "downloads/results" / path.name).read_bytes() == path.read_bytes()
+
+
+def test_reference_documents_every_public_name_and_command(html, pages):
+    page = pages[html / "reference.html"]
+    for name in gwlib.__all__:
+        assert page.find(id=f"gwlib.{name}").find_next("dd").text.strip(), name
+    for command in COMMANDS:
+        assert page.find(id=f"gwlib-{command}")
+    assert "--scheduler ADDRESS" in page.text
+
+
+def test_pdf_holds_every_chapter_with_its_mathematics_and_figures(html, pages):
+    words = subprocess.check_output(["pdftotext", html / "gwlib.pdf", "-"], encoding="utf-8")
+    for link in pages[html / "index.html"].select(".bd-sidenav a"):
+        assert link.text.strip() in " ".join(words.split())
+    assert all("Reduced grid" in sheet for sheet in words.split("\f")[:-1])
+    assert re.findall(r"\\(?:theta|frac|sum|\(|\[)", words) == []
+    assert {"θ", "∑", "∏"} <= set(words)
+    # A picture that fails to load is printed as its alternative text.
+    for image in pages[html / "notebooks/results.html"].select(".only-light img"):
+        assert image["alt"][:60] not in " ".join(words.split())
+    assert b"/URI (file:" not in (html / "gwlib.pdf").read_bytes()

@@ -1,0 +1,62 @@
+import html
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.myst_role import myst_role_plugin
+
+from gwbook.study.markup import pipe_table
+from gwbook.study.page import Page, text
+from gwlib import InputError
+from gwlib.report import style
+
+MARKDOWN = MarkdownIt().enable("table").use(dollarmath_plugin).use(myst_role_plugin)
+WORDS = st.text(st.sampled_from(list("\\`*_{}[]()<>#+-.!|$&~:;=\"' \n1aé")), min_size=1)
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(WORDS.filter(str.strip))
+def test_text_stays_text_in_a_paragraph_and_in_a_table(words):
+    expected = html.escape(" ".join(words.split()), quote=False).replace('"', "&quot;")
+    assert MARKDOWN.render(text(words)) == f"<p>{expected}</p>\n"
+    assert f">{expected}</td>" in MARKDOWN.render(pipe_table([["a", "b"], [text(words), "c"]]))
+
+
+def publish(folder):
+    page = Page(folder)
+    figure, axes = style.figure()
+    axes.plot([1, 2])
+    frame = pd.DataFrame({"=name": ["=1+2", "@x", "-1.5", "-cmd"], "value": [-1.0, 2, None, 4]})
+    page.figure("line", figure, data=frame, caption="A line.", alt="A line.")
+    page.result("values", frame)
+    for verdict in ("not tested", "reproduced"):  # as when a reader runs a cell again
+        page.claim("a", "It rises.", paper="1", ours="1", rule="Equal.", verdict=verdict)
+
+
+def test_files_are_repeatable_and_downloads_hold_no_formula(tmp_path):
+    publish(tmp_path / "first")
+    publish(tmp_path / "second")
+    first, second = (
+        {path.name: path.read_bytes() for path in (tmp_path / name).glob("*/*")}
+        for name in ("first", "second")
+    )
+    assert first == second
+    assert set(first) == {"line.svg", "line.pdf", "line.csv", "values.csv", "claims.csv"}
+    assert first["line.csv"] == b"'=name,value\n'=1+2,-1.0\n'@x,2.0\n-1.5,\n'-cmd,4.0\n"
+    assert first["claims.csv"].splitlines()[1:] == [b"a,paper,It rises.,1,1,Equal.,reproduced"]
+
+
+def test_nothing_is_written_without_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    publish("")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_bad_name_or_verdict_is_refused():
+    with pytest.raises(InputError, match="only letters"):
+        Page().result("../up", pd.DataFrame())
+    with pytest.raises(InputError, match="Did you mean 'partly reproduced'"):
+        Page().claim("a", "", paper="", ours="", rule="", verdict="partly-reproduced")

@@ -1,0 +1,116 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from gwbook.study.experiment import KEY, define_experiment
+from gwbook.study.grid import load_grid, parse_grid
+from gwbook.study.reproduction import claims, divergence, enumeration, errors
+from gwbook.study.results import TABLES, Results, load_results, median_over_trees
+from gwbook.study.trials import run_experiment
+from gwlib import InputError
+
+QUICK = [cell.experiment for cell in load_grid("quick").cells()]
+
+
+def invented(distance, experiments=QUICK):
+    """Results in which each estimate lies ``distance(method, p)`` of the way to uniform."""
+    rows = []
+    for experiment in experiments:
+        flat = np.append(0, np.full(experiment.max_offspring, 1 / experiment.max_offspring))
+        for method in ("exact", "approximate", *errors.BASELINES):
+            for tree in range(3):
+                share = distance(method, experiment.p) * (1 + tree / 100)
+                theta = (1 - share) * experiment.theta + share * flat
+                key = (experiment.name, experiment.p, tree, 0, method)
+                rows += [(*key, j, value) for j, value in enumerate(theta)]
+    estimates = pd.DataFrame(rows, columns=[*KEY, "method", "offspring", "estimate"])
+    datasets = estimates[KEY].drop_duplicates().assign(sample_nodes=lambda rows: rows["tree"])
+    return Results(experiments, {"estimates": estimates, "datasets": datasets, "chains": None})
+
+
+@pytest.mark.parametrize(
+    ("judge", "distance", "verdict"),
+    [
+        (claims.error_falls_small, lambda method, p: 0.6 - p, "reproduced"),
+        (claims.error_falls_small, lambda method, p: p, "not reproduced"),
+        (claims.error_falls_small, lambda method, p: 0.5 - 1e-9 * p, "not reproduced"),
+        (claims.tenfold_gain, lambda method, p: 0.9 if "top" in method else 0.25, "reproduced"),
+        (
+            claims.tenfold_gain,
+            lambda method, p: 0.9 if "top" in method else 0.4,
+            "partly reproduced",
+        ),
+        (
+            claims.tenfold_gain,
+            lambda method, p: 0.2 if method == "top2" else 0.9 if "top" in method else 0.2,
+            "not reproduced",
+        ),
+        (
+            claims.exact_beats_approximate,
+            lambda method, p: 0.1 + 0.4 * (method != "exact"),
+            "reproduced",
+        ),
+        (
+            claims.exact_beats_approximate,
+            lambda method, p: 0.1 + 0.4 * (method == "exact"),
+            "not reproduced",
+        ),
+    ],
+)
+def test_a_verdict_follows_the_results(judge, distance, verdict):
+    assert judge(invented(distance))["verdict"] == verdict
+
+
+def test_a_changed_problem_is_neither_judged_nor_set_beside_the_papers_values():
+    deeper = [define_experiment("theta1", p, depth=2) for p in (0.1, 0.2, 0.5)]
+    results = invented(lambda method, p: 0.5, deeper)
+    assert {claim["verdict"] for claim in claims.table2_claims(results)} == {"not tested"}
+    assert divergence.table2(results, ["exact"])["paper"].isna().all()
+
+
+def test_table_2_can_leave_out_the_empty_samples():
+    results = invented(lambda method, p: 0.5)
+    assert set(divergence.table2(results, ["exact"])["datasets"]) == {3}
+    assert set(divergence.table2(results, ["exact"], empty=False)["datasets"]) == {2}
+
+
+def test_boxes_run_from_minimum_to_maximum():
+    values = pd.DataFrame({1: [1e-6, 0.01, 0.011, 0.012, 0.9]}).rename_axis(columns="offspring")
+    figure, data = errors.boxes({"0.1": values}, "p")
+    assert data.loc[0, errors.SUMMARY].tolist() == values[1].tolist()
+    drawn = np.concatenate([line.get_ydata() for line in figure.axes[0].lines])
+    assert (drawn.min(), drawn.max()) == (1e-6, 0.9)
+
+
+def test_intervals_resample_trees_and_not_samples():
+    index = pd.MultiIndex.from_product([range(5), range(200)], names=["tree", "sample"])
+    by_tree = pd.Series(index.get_level_values("tree"), index, float)
+    # The median of five trees is the lowest of them in 5.8% of resamples, which is above 2.5%.
+    assert median_over_trees(by_tree, seed=0) == (2, 0, 4)
+
+
+def test_table_1_finds_the_one_misrounded_count():
+    verdicts = [claim["verdict"] for claim in enumeration.table1_claims(enumeration.table1())]
+    assert verdicts == ["partly reproduced", "reproduced"]
+
+
+def test_a_dataset_gets_the_same_estimates_in_a_larger_experiment():
+    few, more = (define_experiment("theta1", 0.2, trees=n, samples=1) for n in (1, 2))
+    first = run_experiment(few)["estimates"]
+    pd.testing.assert_frame_equal(first, run_experiment(more)["estimates"].query("tree == 0"))
+    np.testing.assert_allclose(first.groupby("method")["estimate"].sum(), 1)
+
+
+def test_results_read_back_from_their_folder(tmp_path):
+    text = (
+        "trees: 2\nsamples: 1\nproblems: [{name: NA, distribution: [.2, .3, .5], depth: 3, p: .3}]"
+    )
+    (tmp_path / "grid.yml").write_text(text)
+    with pytest.raises(InputError, match="no estimates"):
+        load_results(str(tmp_path))
+    experiment = parse_grid(text).cells()[0].experiment
+    tables = run_experiment(experiment)
+    for name in TABLES:
+        tables[name].to_csv(tmp_path / f"{name}.csv", index=False)
+    loaded = load_results(str(tmp_path)).kl("NA", "posterior")
+    pd.testing.assert_series_equal(loaded, Results([experiment], tables).kl("NA", "posterior"))
