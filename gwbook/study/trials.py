@@ -16,7 +16,7 @@ from gwlib.paper.baselines import empirical
 from gwlib.paper.chain import Chain
 from gwlib.paper.exact import exact_terms
 from gwlib.paper.run_length import run_until_enough
-from gwlib.paper.search import PAPER_SEARCH, maximise
+from gwlib.paper.search import DEFAULT_SEARCH, maximise
 
 CHAIN_COLUMNS = [
     *KEY,
@@ -25,12 +25,12 @@ CHAIN_COLUMNS = [
 ]
 # Other readings of the paper's search, by the suffix they add to a method's name.
 SEARCHES = {
-    "": PAPER_SEARCH,
-    "_unrounded": replace(PAPER_SEARCH, snap_to_zero=False),
-    "_no_iterations": replace(PAPER_SEARCH, max_iterations=0),
-    "_five_iterations": replace(PAPER_SEARCH, max_iterations=5),
-    "_narrow_box": replace(PAPER_SEARCH, box=3.0),
-    "_narrow_box_no_iterations": replace(PAPER_SEARCH, box=3.0, max_iterations=0),
+    "": DEFAULT_SEARCH,
+    "_unrounded": replace(DEFAULT_SEARCH, snap_to_zero=False),
+    "_no_iterations": replace(DEFAULT_SEARCH, max_iterations=0),
+    "_five_iterations": replace(DEFAULT_SEARCH, max_iterations=5),
+    "_narrow_box": replace(DEFAULT_SEARCH, box=3.0),
+    "_narrow_box_no_iterations": replace(DEFAULT_SEARCH, box=3.0, max_iterations=0),
 }
 
 _prior_mean = cache(prior_mean)
@@ -42,7 +42,7 @@ def _outcomes(experiment: Experiment, dataset: Dataset) -> Iterator[Outcome]:
     """Each method's name, its estimate, and the diagnostics of its chain if it ran one."""
     sample, width = dataset.sample, experiment.max_offspring
     fewest = int(experiment.theta[0] == 0)
-    searches = SEARCHES if experiment.variants else {"": PAPER_SEARCH}
+    searches = SEARCHES if experiment.variants else {"": DEFAULT_SEARCH}
 
     def rng(purpose: str) -> np.random.Generator:
         return stream(experiment.seed, experiment.name, purpose, experiment.p, *dataset[:2])

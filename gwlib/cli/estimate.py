@@ -11,6 +11,7 @@ from gwlib.io import FORMATS
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 _WIDEST_DEFAULT = 30  # past this a free-form fit is slow, and its tail is mostly prior
+_SEARCH = ("optimiser", "objective", "box", "starts")
 _READING = (
     *("node_column", "parent_column", "tree_column", "observed_column"),
     *("header", "no_parent", "format", "depth", "trees"),
@@ -60,6 +61,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--effective-size", type=int, metavar="N", default=400, help="of a posterior (400)")
     add("--seed", type=int, default=0, help="the same seed gives the same fit (default: 0)")
 
+    add = parser.add_argument_group("the search of the paper's methods").add_argument
+    add("--optimiser", help="scipy (the default), or nash: the paper's, only for reproducing it")
+    add("--objective", help="what nash climbs: sum (the default), mean or log")
+    add("--box", type=float, metavar="B", help="starts lie between -B and B (default: 10)")
+    add("--starts", type=int, metavar="N", help="how many to choose among (default: 10000)")
+
     add = parser.add_argument_group("output").add_argument
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
     add("--compare", action="store_true", help="also rank the families by AIC")
@@ -108,6 +115,7 @@ def run(arguments: argparse.Namespace) -> None:
             prior=arguments.prior,
             effective_size=arguments.effective_size,
             **model,
+            **{name: getattr(arguments, name) for name in _SEARCH},
         )
         check = gwlib.check_fit(fit, sample)
         for note in check.warnings:

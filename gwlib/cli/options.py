@@ -14,7 +14,7 @@ from gwlib.errors import GwlibWarning, InputError
 _ARGUMENT = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|\b(?P<long>(?:node|parent|tree|observed)_column|no_parent"""
     r"|m(?:ax|in)_offspring|skip_roots|effective_size)\b(?P<value>=False|=)?"
-    r"|\b(?P<short>p|depth|trees|format|sheet|method|family)=|\bheader=True"
+    r"|\b(?P<short>p|depth|trees|format|sheet|method|family|optimiser|objective)=|\bheader=True"
 )
 
 

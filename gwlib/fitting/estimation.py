@@ -16,7 +16,7 @@ from gwlib.records.record import Record, as_record
 from gwlib.records.sample import Sample
 
 METHODS = ("posterior", "mle", "exact", "approximate")
-SEARCH_OPTIONS = {"starts": 10_000, "box": 10.0}
+SEARCH_OPTIONS = {"starts": 10_000, "box": 10.0, "optimiser": "scipy", "objective": "log"}
 PAPER_OPTIONS: dict[str, dict[str, Any]] = {
     "exact": SEARCH_OPTIONS,
     "approximate": SEARCH_OPTIONS | {"theta0": None, "kernel": "balanced", "max_steps": None},
@@ -35,6 +35,8 @@ def estimate(
     effective_size: int = 400,
     starts: int | None = None,
     box: float | None = None,
+    optimiser: str | None = None,
+    objective: str | None = None,
     theta0: ArrayLike | None = None,
     kernel: str | None = None,
     max_steps: int | None = None,
@@ -70,6 +72,12 @@ def estimate(
     starts, box
         For the paper's methods: the search begins at the best of ``starts`` points (10,000) whose
         softmax parameters are uniform between ``-box`` and ``box`` (10).
+    optimiser, objective
+        For the paper's methods: "scipy" (the default) climbs the logarithm by SciPy's BFGS.
+        "nash" is the paper's own optimiser, the BFGS of R's ``optim``. It is for reproducing the
+        paper, and often stops far from the maximum: to estimate, use "mle" or "posterior". Its
+        ``objective`` is "sum" (the default: as printed), "mean" (Approximate's sum over its number
+        of trees; for Exact, the same as "sum") or "log". ``starts=1, box=1e-12`` starts from zero.
     theta0, kernel, max_steps
         For "approximate": the distribution that the chain draws under (by default a binomial
         fitted to the sample's top generations), "balanced" (the default) or "printed", and the
@@ -93,9 +101,10 @@ def estimate(
         one_of("family", family, FAMILIES)
     if prior is not None and (method != "posterior" or family is not None):
         raise InputError("prior applies only to method='posterior' with no family")
-    options = _paper_options(
-        method, starts=starts, box=box, theta0=theta0, kernel=kernel, max_steps=max_steps
-    )
+    if optimiser == "nash" and objective is None:
+        objective = "sum"
+    search = {"starts": starts, "box": box, "optimiser": optimiser, "objective": objective}
+    options = _paper_options(method, **search, theta0=theta0, kernel=kernel, max_steps=max_steps)
     least = whole_number("min_offspring", min_offspring, 0, support.MAX_FREE_FORM - 1)
     size = whole_number("effective_size", effective_size, 1, 1_000_000)
     seed = _seed(rng)

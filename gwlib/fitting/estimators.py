@@ -85,6 +85,8 @@ def by_the_paper(
     random: np.random.Generator,
     starts: int,
     box: float,
+    optimiser: str,
+    objective: str,
     **chain: Any,
 ) -> dict[str, Any]:
     # Imported late, so that the other methods start without them.
@@ -93,7 +95,8 @@ def by_the_paper(
     from gwlib.paper.search import Search
 
     estimator: Any = estimate_exact if method == "exact" else estimate_approximate
-    found = estimator(sample, most, random, search=Search(starts, box), **chain)
+    search = Search(starts, box, optimiser=optimiser, objective=objective)
+    found = estimator(sample, most, random, search=search, **chain)
     return {
         "theta": found.theta,
         "mean": mean_offspring(found.theta),

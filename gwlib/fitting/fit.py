@@ -171,6 +171,10 @@ class Fit:
             "model": f"{self.family or 'free-form'}, {span} children{roots}",
             "method": f"{_METHODS[self.method]} (seed {settings['seed']}, gwlib {self.version})",
         }
+        if settings.get("optimiser") == "nash":
+            facts["search"] = (
+                f"R's BFGS on the {settings['objective']}, from a box of {settings['box']:g}"
+            )
         for name, value in ({"mean": self.mean} | self.parameters).items():
             facts[name] = with_interval(value, intervals.get(name), level)
         if self.aic is not None:

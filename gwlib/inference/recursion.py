@@ -106,7 +106,7 @@ def _term(
             power_less_one = power_less_one * q + first
         if deficit > -0.5:
             scale = weight / (1 + deficit)
-            for j in range(size):
+            for j in range(size if weight else 0):
                 law[SCORE, j] += scale * law[THETA, j] * (law[SCRATCH, j] - deficit)
             return math.log1p(deficit), moment / (1 + deficit)
 
@@ -124,7 +124,7 @@ def _term(
         law[SCRATCH, j] = math.exp(law[SCRATCH, j] - peak)
         total += law[SCRATCH, j]
         hidden += (j - k) * law[SCRATCH, j]
-    for j in range(size):
+    for j in range(size if weight else 0):
         share = law[SCRATCH, j] / total if k <= j < stop else 0.0
         law[SCORE, j] += weight * (share - law[THETA, j])
     return peak + math.log(total), hidden / total

@@ -111,8 +111,8 @@ class Sampler:
     def _accept(self, proposed: State, log_correction: np.ndarray) -> float:
         log_ratio = proposed.density - self.state.density + log_correction
         chance = np.fmax(np.exp(np.minimum(log_ratio, 0)), 0)  # fmax turns NaN into a refusal
-        rejected = np.flatnonzero(self.random.random(CHAINS) >= chance)
-        for new, old in zip(proposed, self.state, strict=True):
-            new[rejected] = old[rejected]
+        (rejected,) = (self.random.random(CHAINS) >= chance).nonzero()
+        for new, old in zip(proposed, self.state, strict=True) if rejected.size else ():
+            new[rejected] = old.take(rejected, axis=0)
         self.state = proposed
         return float(chance.sum()) / CHAINS

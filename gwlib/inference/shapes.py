@@ -110,7 +110,8 @@ class Shape(ABC):
         return 1
 
     def _padded(self, points: np.ndarray) -> np.ndarray:
-        padded = np.full((len(points), self.most + 1), -np.inf)
+        padded = np.empty((len(points), self.most + 1))
+        padded[:, : self.least] = -np.inf
         padded[:, self.least :] = self.log_weights(points)
         return padded
 

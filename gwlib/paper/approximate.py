@@ -4,6 +4,8 @@ With G_1..G_m drawn from g, P(S | theta) is proportional to about the sum of the
 P(G_i | theta) / P(G_i | theta0), and the estimate maximises that sum.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax, xlogy
@@ -14,7 +16,7 @@ from gwlib.paper.baselines import theta0_from_sample
 from gwlib.paper.chain import Chain
 from gwlib.paper.run_length import Schedule, run_until_enough
 from gwlib.paper.scope import as_problem, as_theta0
-from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
+from gwlib.paper.search import DEFAULT_SEARCH, PaperEstimate, Search, maximise
 from gwlib.paper.terms import Terms, group
 from gwlib.records.sample import Sample
 
@@ -22,7 +24,7 @@ FEW_TREES = 10
 
 
 def importance_terms(draws: np.ndarray, theta0: np.ndarray) -> Terms:
-    return group(-xlogy(draws, theta0).sum(axis=1), draws)
+    return group(-xlogy(draws, theta0).sum(axis=1), draws)._replace(draws=len(draws))
 
 
 def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> float:
@@ -31,20 +33,25 @@ def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> 
     return float(1 / (weights @ weights))
 
 
-def estimate_from_chain(
-    chain: Chain, schedule: Schedule, rng: np.random.Generator, search: Search = PAPER_SEARCH
-) -> PaperEstimate:
+def kept_trees(chain: Chain, schedule: Schedule) -> tuple[np.ndarray, dict[str, Any]]:
+    """The offspring counts of the trees that the schedule keeps, and figures on the run."""
     trace = chain.run_to(schedule.steps)
     draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning]
-    theta, diagnostics, _ = maximise(importance_terms(draws, chain.theta0), rng, search)
-    diagnostics |= schedule._asdict()
-    diagnostics |= {
+    return draws, schedule._asdict() | {
         "draws": len(draws),
         "acceptance": trace.accepted / len(trace.counts),
-        "effective_size": effective_size(draws, chain.theta0, theta),
-        "mean_tree_size": float(1 + draws.mean(axis=0) @ np.arange(theta.size)),
+        "mean_tree_size": float(1 + draws.mean(axis=0) @ np.arange(draws.shape[1])),
     }
-    return PaperEstimate(theta, diagnostics, _warnings(schedule, diagnostics["effective_size"]))
+
+
+def estimate_from_chain(
+    chain: Chain, schedule: Schedule, rng: np.random.Generator, search: Search = DEFAULT_SEARCH
+) -> PaperEstimate:
+    draws, run = kept_trees(chain, schedule)
+    theta, diagnostics, notes = maximise(importance_terms(draws, chain.theta0), rng, search)
+    worth = effective_size(draws, chain.theta0, theta)
+    diagnostics |= run | {"effective_size": worth}
+    return PaperEstimate(theta, diagnostics, notes + _warnings(schedule, worth))
 
 
 def _warnings(schedule: Schedule, weights_worth: float) -> tuple[str, ...]:
@@ -72,7 +79,7 @@ def estimate_approximate(
     theta0: ArrayLike | None = None,
     kernel: str = "balanced",
     max_steps: int | None = None,
-    search: Search = PAPER_SEARCH,
+    search: Search = DEFAULT_SEARCH,
 ) -> PaperEstimate:
     width = as_problem(sample, max_offspring).max_offspring
     proposal = theta0_from_sample(sample, width) if theta0 is None else as_theta0(theta0)

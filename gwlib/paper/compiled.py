@@ -11,8 +11,10 @@ from numba import njit
 
 from gwlib.paper.plan import Plan
 
-# These functions allocate nothing. Without reference counting a step is several times faster.
-compiled = njit(cache=True, _nrt=False, error_model="numpy")  # type: ignore[call-overload]
+# These functions allocate nothing. Without reference counting a step is several times faster, and
+# inlining, which saves passing some twenty arrays to each call, halves it again.
+compiled = njit(cache=True, _nrt=False, forceinline=True, error_model="numpy")  # type: ignore[call-overload]
+FEW_UPDATES = 48  # up to so many, making them all is faster than finding those that matter
 
 
 class Pool(NamedTuple):
@@ -72,12 +74,18 @@ def recount(pool: Pool, plan: Plan, node: int) -> None:
         for state in range(1, plan.states[level]):
             ways[state] = 0.0
         updates, bounds = plan.updates, plan.bounds[level]
+        first, stop = plan.first_update[level], plan.first_update[level + 1]
         for i in range(degree):
-            copies = pool.table[pool.children[node, i]]
+            copies = pool.table[np.uint64(pool.children[node, i])]
             # Largest first, so that this child is used at most once.
-            for size in range(min(i + 1, plan.widest[level]), 0, -1):
-                for row in range(np.uint64(bounds[size, 0]), np.uint64(bounds[size, degree - i])):
+            if stop - first <= FEW_UPDATES:
+                for back in range(stop - first):
+                    row = np.uint64(stop - 1 - back)
                     ways[updates[row, 0]] += ways[updates[row, 1]] * copies[updates[row, 2]]
+                continue
+            for size in range(min(i + 1, plan.widest[level]), 0, -1):
+                for at in range(np.uint64(bounds[size, 0]), np.uint64(bounds[size, degree - i])):
+                    ways[updates[at, 0]] += ways[updates[at, 1]] * copies[updates[at, 2]]
     for c in range(plan.classes[level]):
         pool.table[node, c] = ways[plan.class_state[level, c]]
 

@@ -11,7 +11,7 @@ from gwlib.model.offspring import as_distribution
 from gwlib.paper.enumeration import TreeClasses, enumerate_trees
 from gwlib.paper.mappings import count_mappings
 from gwlib.paper.scope import as_problem, checked_depth
-from gwlib.paper.search import PAPER_SEARCH, PaperEstimate, Search, maximise
+from gwlib.paper.search import DEFAULT_SEARCH, PaperEstimate, Search, maximise
 from gwlib.paper.shapes import Shape, shapes_of, walk
 from gwlib.paper.terms import Terms, group
 from gwlib.records.sample import Sample
@@ -55,6 +55,6 @@ def log_likelihood_by_enumeration(sample: Sample, theta: ArrayLike) -> float:
 
 
 def estimate_exact(
-    sample: Sample, max_offspring: int, rng: Seed = None, search: Search = PAPER_SEARCH
+    sample: Sample, max_offspring: int, rng: Seed = None, search: Search = DEFAULT_SEARCH
 ) -> PaperEstimate:
     return maximise(exact_terms(sample, max_offspring), generator(rng), search)

@@ -37,6 +37,7 @@ class Plan(NamedTuple):
     # bounds[depth, size, n + 1].
     updates: np.ndarray  # rows of (state, state less one c, c)
     bounds: np.ndarray
+    first_update: np.ndarray  # [depth], and then the number of updates
     widest: np.ndarray  # [depth]: the size of the largest state
     plain_from: int  # depths above this one could overflow a float, and are kept as logarithms
     bottom: np.ndarray  # [degree, class]: the table of a node just above the leaves
@@ -86,6 +87,7 @@ def make_plan(problem: Problem) -> Plan:
     largest = max(len(shape) for level in levels for shape in level)
     bounds = np.zeros((depth, largest + 1, width + 2), np.int64)
     updates: list[tuple[int, int, int]] = []
+    first_update = [0]
     for level in range(depth):
         number = {shape: c for c, shape in enumerate(levels[level + 1])}
         classes = [tuple(number[child] for child in shape) for shape in levels[level]]
@@ -99,6 +101,7 @@ def make_plan(problem: Problem) -> Plan:
                 bounds[level, len(state)] = len(updates)
             updates += [(index[state], index[smaller], c) for smaller, c in _less_one(state)]
             bounds[level, len(state), needed[state] + 1 :] = len(updates)
+        first_update.append(len(updates))
 
     # Up to 2**W states can pass through one node's count before it settles.
     limit = LARGEST_PLAIN_LOG - width * math.log(2)
@@ -112,6 +115,7 @@ def make_plan(problem: Problem) -> Plan:
         states=states,
         updates=np.array(updates, np.uint32).reshape(-1, 3),
         bounds=bounds,
+        first_update=np.array(first_update),
         widest=widest,
         plain_from=min(sum(risky), depth - 1),
         bottom=np.array(bottom, float),

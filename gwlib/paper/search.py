@@ -4,20 +4,23 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
-from gwlib.checks import positive_number, whole_number
+from gwlib.checks import one_of, positive_number, whole_number
+from gwlib.errors import InputError
+from gwlib.paper.nash import OBJECTIVES, nash
+from gwlib.paper.starts import best_start
 from gwlib.paper.terms import Terms, log_softmax
 
-BLOCK_ENTRIES = 2**17
+OPTIMISERS = ("scipy", "nash")
 
 
 @dataclass(frozen=True)
 class Search:
-    """The defaults are the paper's, except for two things that it leaves open.
+    """The limits are the paper's. It draws starts from all of R^(W-1), and we from a ``box``.
 
-    It draws starts from all of R^(W-1), and we from a ``box``. It reports estimates of zero,
-    which a softmax never reaches: with ``snap_to_zero``, entries under the tolerance become zero.
+    The ``optimiser`` "nash" is the paper's, and climbs the ``objective`` "sum", "mean" or "log".
+    "scipy" always climbs the log. It leaves entries so small that they would score worse than
+    zeros, so with ``snap_to_zero`` it reports those under the tolerance as zero.
     """
 
     starts: int = 10_000
@@ -25,15 +28,21 @@ class Search:
     max_iterations: int = 100
     tolerance: float = 1e-8
     snap_to_zero: bool = True
+    optimiser: str = "scipy"
+    objective: str = "log"
 
     def __post_init__(self) -> None:
         whole_number("starts", self.starts, 1, 1_000_000)
-        positive_number("box", self.box)
+        if positive_number("box", self.box) > 1e9:  # past which the sums overflow
+            raise InputError(f"box must be at most 1e9, not {self.box:g}")
         whole_number("max_iterations", self.max_iterations)
         positive_number("tolerance", self.tolerance)
+        one_of("optimiser", self.optimiser, OPTIMISERS)
+        if one_of("objective", self.objective, OBJECTIVES) != "log" and self.optimiser != "nash":
+            raise InputError(f"objective={self.objective} needs optimiser=nash")
 
 
-PAPER_SEARCH = Search()
+DEFAULT_SEARCH = Search()
 
 
 class PaperEstimate(NamedTuple):
@@ -42,34 +51,40 @@ class PaperEstimate(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
-    log_thetas = log_softmax(starts)
-    exponents = np.ascontiguousarray(terms.counts[:, 1:].T)
-
-    def logs(rows: np.ndarray) -> np.ndarray:
-        return rows @ exponents + terms.log_coefficients
-
-    blocks = -(-len(starts) * len(terms.counts) // BLOCK_ENTRIES)
-    largest = np.concatenate(
-        [logs(rows).max(axis=1) for rows in np.array_split(log_thetas, blocks)]
-    )
-    # A sum is at most its number of terms times its largest, which rules out most starts
-    # before any exponential is taken.
-    to_beat = logsumexp(logs(log_thetas[largest.argmax()]))
-    rivals = np.flatnonzero(largest + np.log(len(terms.counts)) >= to_beat - 1e-9)
-    blocks = -(-len(rivals) * len(terms.counts) // BLOCK_ENTRIES)
-    sums = [
-        np.log(np.exp(logs(rows) - to_beat).sum(axis=1))
-        for rows in np.array_split(log_thetas[rivals], blocks)
-    ]
-    return starts[rivals[np.concatenate(sums).argmax()]]
-
-
 def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEstimate:
+    return climb(terms, draw_start(terms, rng, search), search)
+
+
+def draw_start(terms: Terms, rng: np.random.Generator, search: Search) -> np.ndarray:
+    """It depends on the box and the number of starts alone, so other searches can share it."""
+    size = (int(search.starts), terms.counts.shape[1] - 2)
+    return best_start(terms, rng.uniform(-search.box, search.box, size))
+
+
+def climb(terms: Terms, alpha: np.ndarray, search: Search) -> PaperEstimate:
+    iterations, notes = 0, []
+    if alpha.size and search.max_iterations:
+        if search.optimiser == "scipy":
+            alpha, iterations = _by_scipy(terms, alpha, search)
+        else:
+            limits = int(search.max_iterations), float(search.tolerance)
+            alpha, iterations = nash(terms, alpha, search.objective, *limits)
+            notes.append(
+                "the paper's optimiser often stops far from the maximum; it is for reproducing "
+                'the paper, so to estimate use the method "mle" or "posterior"'
+            )
+    theta = np.concatenate([[0.0], np.exp(log_softmax(alpha))])
+    if search.optimiser == "scipy" and search.snap_to_zero:
+        snapped = np.where(theta < search.tolerance, 0.0, theta)
+        if terms.log_sum(snapped) > -np.inf:
+            theta = snapped / snapped.sum()
+    diagnostics = {"terms": len(terms.counts), "iterations": iterations}
+    return PaperEstimate(theta, diagnostics, tuple(notes))
+
+
+def _by_scipy(terms: Terms, alpha: np.ndarray, search: Search) -> tuple[np.ndarray, int]:
     from scipy.optimize import minimize  # slow to import
 
-    free = terms.counts.shape[1] - 2
-    alpha = best_start(terms, rng.uniform(-search.box, search.box, (search.starts, free)))
     values = [terms.log_sum_and_gradient(alpha)[0]]
 
     def negated(point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -82,13 +97,8 @@ def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEst
         if values[-1] - values[-2] < search.tolerance:
             raise StopIteration
 
-    if free and search.max_iterations:
-        limits = {"maxiter": search.max_iterations, "gtol": 0.0}
-        alpha = minimize(
-            negated, alpha, jac=True, method="BFGS", callback=stop_when_flat, options=limits
-        ).x
-    theta = np.concatenate([[0.0], np.exp(log_softmax(alpha))])
-    snapped = np.where(theta < search.tolerance, 0.0, theta)
-    if search.snap_to_zero and terms.log_sum(snapped) > -np.inf:
-        theta = snapped / snapped.sum()
-    return PaperEstimate(theta, {"terms": len(terms.counts), "iterations": len(values) - 1})
+    limits = {"maxiter": search.max_iterations, "gtol": 0.0}
+    found = minimize(
+        negated, alpha, jac=True, method="BFGS", callback=stop_when_flat, options=limits
+    )
+    return found.x, len(values) - 1

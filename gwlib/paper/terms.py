@@ -15,6 +15,7 @@ LAST_ALPHA = 1.0  # the paper pins alpha[W], since adding a constant to alpha ch
 class Terms(NamedTuple):
     log_coefficients: np.ndarray
     counts: np.ndarray  # [term, j] for j = 0..W
+    draws: int = 1  # how many weights were added up, if the terms are weights
 
     def log_sum(self, theta: np.ndarray) -> float:
         if not len(self.counts):

@@ -16,7 +16,8 @@ def reveal(tree: Tree, observed: np.ndarray) -> np.ndarray:
     while frontier.size:
         parents = tree.parent[frontier]
         parents = parents[parents >= 0]
-        frontier = np.unique(parents[~revealed[parents]])
+        frontier = np.sort(parents[~revealed[parents]])
+        frontier = frontier[np.diff(frontier, prepend=-1) > 0]  # np.unique is far slower
         revealed[frontier] = True
     return revealed
 

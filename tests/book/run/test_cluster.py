@@ -15,7 +15,7 @@ from distributed import Client
 from tiny_book import is_gone, wait_until
 
 from gwbook.run.cluster import connect
-from gwbook.run.sources import PACKAGE
+from gwbook.run.sources import PACKAGES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux signals")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -85,7 +85,7 @@ def test_ctrl_c_stops_kernels_on_the_cluster_and_a_lost_scheduler_is_reported(bo
 
 
 def test_a_worker_with_other_source_is_refused(book, tmp_path, capsys):
-    library = shutil.copytree(PACKAGE, tmp_path / "edited" / "gwlib")
+    library = shutil.copytree(PACKAGES[0], tmp_path / "edited" / "gwlib")
     with (library / "checks.py").open("a") as file:
         file.write("# A change.\n")
     address, _ = start_cluster(book, tmp_path, workers=1, PYTHONPATH=str(library.parent))

@@ -9,7 +9,8 @@ from gwlib.model.offspring import mean_offspring, paper_distributions, uniform
 from gwlib.paper.approximate import effective_size, estimate_approximate, importance_terms
 from gwlib.paper.baselines import empirical, theta0_from_sample
 from gwlib.paper.exact import estimate_exact, exact_terms, log_likelihood_by_enumeration
-from gwlib.paper.search import Search, best_start
+from gwlib.paper.search import Search
+from gwlib.paper.starts import best_start
 
 THETA = paper_distributions()["theta1"]
 SAMPLE = gwlib.observe(gwlib.simulate(THETA, 3, rng=1), 0.5, rng=1)
@@ -31,9 +32,15 @@ def test_extreme_parameters_stay_finite():
     assert np.isfinite([value, *gradient]).all()
 
 
-def test_pruning_keeps_the_best_start():
+@pytest.mark.parametrize("box", [1e-3, 1, 10, 1e4])
+@pytest.mark.parametrize("width", [3, 10])
+def test_pruning_keeps_the_best_start(box, width):
     terms = exact_terms(SAMPLE, 3)
-    starts = np.random.default_rng(0).uniform(-10, 10, (2000, 2))
+    if width > 3:
+        terms = importance_terms(
+            gwlib.run_chain(SAMPLE, uniform(10), 999, rng=0).counts, uniform(10)
+        )
+    starts = np.random.default_rng(0).uniform(-box, box, (2000, width - 1))
     best = max(starts, key=lambda alpha: terms.log_sum_and_gradient(alpha)[0])
     np.testing.assert_array_equal(best_start(terms, starts), best)
 
