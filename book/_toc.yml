@@ -35,6 +35,7 @@ parts:
       - file: manual/rerun
       - file: manual/publish
       - file: reference
+      - file: manual/contributing
       - file: manual/performance
       - file: provenance
       - file: cite

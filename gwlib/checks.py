@@ -45,6 +45,8 @@ def flag(name: str, value: Any) -> bool:
 
 
 def nonempty_list(name: str, values: Any) -> Sequence[Any]:
+    if isinstance(values, Real):
+        return [values]
     if not isinstance(values, list | tuple) or not values:
         raise InputError(f"{name} must be a list with at least one value, not {values!r}")
     return values

@@ -22,8 +22,20 @@ MOVED = {
     "gwlib.paper.metrics": ["gwbook.study.metrics"],
     "gwlib.paper.transition": ["gwbook.study.transition"],
     "gwlib.predictive": ["gwlib.records.record"],
+    "gwlib.study.reproduction.errors": ["gwbook.released.errors"],
+    "gwlib.study.trials": ["gwbook.released.trials"],
     "gwlib.style": ["gwlib.report.style"],
 }
+# The rest of gwlib.study is gwbook.study. These modules also get back what has since left them.
+for _part in (
+    "explore",
+    "results",
+    *(f"reproduction.{n}" for n in ("cell", "claims", "comparison", "divergence", "sensitivity")),
+):
+    MOVED[f"gwlib.study.{_part}"] = [
+        f"gwbook.study.{_part}",
+        f"gwbook.released.{_part.split('.')[-1]}",
+    ]
 RENAMED = {
     "gwlib.io.display": {"fit_facts": "Fit.facts"},
     "gwlib.io.nodes": {"ReadSample": "Sample"},

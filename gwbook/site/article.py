@@ -15,6 +15,7 @@ from gwbook.site.catalogue import Catalogue
 from gwbook.site.claims import Claim
 from gwbook.site.exhibits import publish_exhibit
 from gwbook.site.links import Repository, link, rooted
+from gwbook.study.parameters import assignments
 
 # These name folders on the machine that built the book, and mean nothing to a reader.
 _LOCAL_PARAMETERS = {"output_dir", "results_dir"}
@@ -142,24 +143,15 @@ def _portable(notebook: NotebookNode) -> NotebookNode:
 
 def _with_values(defaults: str, injected: str) -> str:
     """The documented parameters, each default replaced by the value that was injected."""
-    values = {name: ast.unparse(value) for name, value in _assignments(injected)}
+    values = {name: ast.unparse(value) for name, value in assignments(injected)}
     source = defaults.encode()  # ast counts columns in bytes
     lines = source.splitlines(keepends=True)
-    for name, default in reversed(list(_assignments(defaults))):
+    for name, default in reversed(list(assignments(defaults))):
         if name not in _LOCAL_PARAMETERS and values.get(name) not in (None, ast.unparse(default)):
             start = len(b"".join(lines[: default.lineno - 1])) + default.col_offset
             length = len((ast.get_source_segment(defaults, default) or "").encode())
             source = source[:start] + values[name].encode() + source[start + length :]
     return source.decode()
-
-
-def _assignments(source: str) -> Iterator[tuple[str, ast.expr]]:
-    for statement in ast.parse(source).body:
-        match statement:
-            case ast.Assign([ast.Name(name)], value):
-                yield name, value
-            case ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
-                yield name, value
 
 
 def _write(notebook: NotebookNode, path: Path) -> None:

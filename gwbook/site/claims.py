@@ -18,9 +18,14 @@ class Claim:
     ours: str
     rule: str
     verdict: str
+    agreeing: str = ""  # such as "4 of 15", for a claim that was judged under each reading
 
     def badge(self) -> str:
-        return _badge(self.verdict)
+        depends = self.verdict == "depends on the reading"
+        return (
+            _badge(self.verdict)
+            + f' <span class="count">({self.agreeing}\xa0agree)</span>' * depends
+        )
 
     def evidence(self, label: str, page: str) -> str:
         return link(label, f"{self.home}.html#claim-{self.id}", page, ' class="evidence"')

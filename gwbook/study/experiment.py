@@ -3,7 +3,7 @@
 import re
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -23,6 +23,9 @@ from gwlib.records.sample import Sample
 from gwlib.records.sampling import observe
 
 PAPER_DEPTHS = {"theta1": 3, "theta2": 5, "theta3": 5}
+PAPER_PS = {"theta1": [0.1, 0.2, 0.5]} | {
+    name: [0.005, 0.01, 0.05] for name in ("theta2", "theta3")
+}
 KEY = ["distribution", "p", "tree", "sample"]
 METHODS = ("exact", "approximate", "mle", "posterior")
 THETA0_RULES = ("paper", "uniform", "binomial", "sample")
@@ -53,6 +56,16 @@ def datasets(
         tree = simulate(theta, depth, stream(seed, name, "tree", t))
         for s in range(samples):
             yield Dataset(t, s, tree, observe(tree, p, stream(seed, name, "sample", p, t, s)))
+
+
+def plain_name(what: str, name: Any) -> str:
+    """Names reach file names, tables and spreadsheets, so they are kept plain."""
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w .()-]{0,39}", name):
+        raise InputError(
+            f"{what} must start with a letter and have at most 40 letters, digits, spaces and "
+            f"characters from _.()-, not {name!r}"
+        )
+    return name
 
 
 def _parse_distribution(distribution: Any, max_offspring: int | None) -> np.ndarray:
@@ -86,7 +99,7 @@ def _checked_methods(methods: Any, theta: np.ndarray, depth: int) -> tuple[str, 
             "approximate": theta[0] == 0 and nodes <= MAX_MEAN_NODES_FOR_CHAIN and width <= 15,
         }
         return tuple(method for method in METHODS if fits.get(method, True))
-    listed = methods.replace(",", " ").split() if isinstance(methods, str) else methods
+    listed = re.findall(r"[^\s,\[\]]+", methods) if isinstance(methods, str) else methods
     if not isinstance(listed, Sequence) or not listed:
         raise InputError(f"methods must list some of {', '.join(METHODS)}, not {methods!r}")
     chosen = {one_of("each of methods", method, METHODS) for method in listed}
@@ -124,6 +137,19 @@ class Experiment:
         return datasets(
             self.name, self.theta, self.depth, self.p, self.seed, self.trees, self.samples
         )
+
+    def tree_stream(self, tree: int) -> np.random.Generator:
+        """As in the paper, every p sees the same trees."""
+        return stream(self.seed, self.name, "tree", tree)
+
+    def streams(self, tree: int, sample: int) -> Callable[[str], np.random.Generator]:
+        """For one dataset, a fresh generator for each purpose."""
+        return lambda purpose: stream(self.seed, self.name, purpose, self.p, tree, sample)
+
+    def runs(self, method: str) -> bool:
+        """Whether ``methods`` allows it. A guess goes with the estimator that starts from it."""
+        needed = {"theta0": "approximate", "prior": "posterior"}.get(method, method)
+        return needed in self.methods or needed not in METHODS
 
     def theta0(self, sample: Sample) -> np.ndarray:
         if self.theta0_rule == "uniform":
@@ -171,17 +197,11 @@ def define_experiment(
         )
     if name in (None, ""):
         name = label if label and "," not in label else "custom"
-    # Names reach file names, tables and spreadsheets, so they are kept plain.
-    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w .()-]{0,39}", name):
-        raise InputError(
-            "name must start with a letter and have at most 40 letters, digits, spaces and "
-            f"characters from _.()-, not {name!r}"
-        )
     trees = whole_number("trees", trees, 1, MAX_DATASETS)
     if one_of("theta0", theta0, THETA0_RULES) == "paper":
         theta0 = "uniform" if is_small(depth, width) else "binomial"
     return Experiment(
-        name=name,
+        name=plain_name("name", name),
         theta=theta,
         depth=depth,
         p=probability("p", p),

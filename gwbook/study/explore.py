@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 import gwlib
 from gwlib.model.offspring import mean_offspring
 from gwlib.model.tree import Tree
-from gwlib.records.sampling import reveal, sample_of
 from gwlib.report import style
 
 LEVEL = 0.9
@@ -28,20 +27,9 @@ class Step(NamedTuple):
     interval: np.ndarray
 
 
-def nested_steps(
-    tree: Tree, max_offspring: int, probabilities: Sequence[float], rng: np.random.Generator
-) -> list[Step]:
-    """Sample the tree at each p, every sample containing the one before, and fit each."""
+def check_drawable(tree: Tree) -> None:
     if len(tree) > MAX_NODES:
         raise gwlib.InputError(f"cannot draw {len(tree):,} nodes, only {MAX_NODES:,}; lower depth")
-    tickets = rng.random(len(tree))
-    steps = []
-    for p in sorted(probabilities):
-        observed = tickets < p
-        sample = sample_of(tree, observed, p)
-        fit = gwlib.estimate(sample, max_offspring=max_offspring, min_offspring=1, rng=rng)
-        steps.append(Step(p, observed, reveal(tree, observed), fit.theta, fit.interval(LEVEL)))
-    return steps
 
 
 def radial_layout(tree: Tree) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from gwbook.study.experiment import Experiment, define_experiment
+from gwbook.study.markup import slug
 from gwlib.checks import one_of, probability, whole_number
 from gwlib.errors import InputError
 from gwlib.model.offspring import expected_size
@@ -58,10 +59,6 @@ class _Loader(yaml.SafeLoader):
 _Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float", re.compile(r"^(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list(".0123456789")
 )
-
-
-def slug(name: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-") or "problem"
 
 
 def _checked_keys(mapping: Any, allowed: tuple[str, ...], needed: tuple[str, ...]) -> None:

@@ -1,9 +1,16 @@
 """The Markdown and vocabulary that notebooks and the site share."""
 
 import re
+import zlib
 from collections.abc import Sequence
 
-VERDICTS = ("reproduced", "partly reproduced", "not reproduced", "not tested")
+VERDICTS = (
+    "reproduced",
+    "partly reproduced",
+    "depends on the reading",
+    "not reproduced",
+    "not tested",
+)
 PARTS = {"paper": "The paper, reproduced", "beyond": "Beyond the paper"}
 
 
@@ -11,6 +18,16 @@ def text(value: object) -> str:
     """Markdown that shows ``value`` literally, on one line."""
     line = " ".join(str(value).split())
     return re.sub(r"[\\`*_{}\[\]()<>#+!|$&~:@=%\"'^-]|\.(?= |$)", r"\\\g<0>", line)
+
+
+def slug(name: str) -> str:
+    """A name for files and anchors. A checksum stands for any letters that they cannot hold."""
+    plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
+    return plain if name.isascii() else f"{plain}-{zlib.crc32(name.encode()):08x}".lstrip("-")
+
+
+def in_words(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def pipe_table(rows: Sequence[Sequence[str]]) -> str:

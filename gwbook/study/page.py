@@ -5,21 +5,20 @@ description of itself in its metadata, from which the site lays it out properly.
 """
 
 import base64
-import io
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 
 from gwbook.study.markup import PARTS, VERDICTS, pipe_table, text
 from gwlib.checks import one_of
 from gwlib.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Page", "text"]
 
@@ -33,6 +32,7 @@ class Page:
     def __init__(self, output_dir: str | Path = "") -> None:
         self._folder = Path(output_dir) if output_dir else None
         self._claims: dict[str, dict[str, str]] = {}
+        self._readings: dict[str, pd.DataFrame] = {}
 
     def say(self, markdown: str) -> None:
         """Show computed prose."""
@@ -41,7 +41,7 @@ class Page:
     def figure(
         self,
         name: str,
-        figure: Figure,
+        figure: "Figure",
         *,
         data: pd.DataFrame,
         caption: str,
@@ -52,19 +52,19 @@ class Page:
 
         Given the data for ``slider.js``, the site shows that in the figure's place.
         """
-        for legend in figure.findobj(Legend):
-            legend.get_frame().set_linewidth(0)
-        svg = _draw(figure, "svg")
-        figure.set_layout_engine("none")  # already laid out, and that is half the cost
-        # Jupyter will not show the SVG of a notebook that was run elsewhere and is not yet trusted.
-        png = base64.b64encode(_draw(figure, "png")).decode()
-        if self._folder:
-            self._write("downloads", name, "pdf", _draw(figure, "pdf"))
+        from gwbook.study.drawing import drawn  # a grid cell draws nothing, and is spared this
+
+        svg, png, pdf = drawn(figure, with_pdf=bool(self._folder))
+        self._write("downloads", name, "pdf", pdf)
         self._write("downloads", name, "svg", svg)
         self._write("downloads", name, "csv", _csv(_spreadsheet_safe(data)))
         description = {"name": name, "caption": caption, "alt": alt, "slider": slider}
         display(
-            {"image/svg+xml": svg.decode(), "image/png": png, "text/plain": alt},
+            {
+                "image/svg+xml": svg.decode(),
+                "image/png": base64.b64encode(png).decode(),
+                "text/plain": alt,
+            },
             metadata={"needs_background": "light", "gwlib": {"kind": "figure", **description}},
             raw=True,
         )
@@ -105,8 +105,12 @@ class Page:
         rule: str,
         verdict: str,
         part: str = "paper",
+        readings: pd.DataFrame | None = None,
     ) -> None:
-        """Show a claim with its verdict, and add it to the table of claims."""
+        """Show a claim with its verdict, and add it to the table of claims.
+
+        ``readings`` has the verdict under each reading, for a claim that the optimiser affects.
+        """
         row = {
             "id": _checked_name(id),
             "part": one_of("part", part, PARTS),
@@ -116,6 +120,11 @@ class Page:
             "rule": rule,
             "verdict": one_of("verdict", verdict, VERDICTS),
         }
+        if readings is not None:
+            row["agreeing"] = f"{readings['verdict'].eq('reproduced').sum()} of {len(readings)}"
+            self._readings[id] = readings
+            by_claim = pd.concat(self._readings, names=["id", "row"]).droplevel("row")
+            self.result("reading_claims", by_claim)
         self._claims[id] = row
         self.result("claims", pd.DataFrame(self._claims.values()))
         _show_markdown(
@@ -145,19 +154,6 @@ def _checked_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]*", name):
         raise InputError(f"a name may hold only letters, digits, '.', '_' and '-', not {name!r}")
     return name
-
-
-def _draw(figure: Figure, format: str) -> bytes:
-    buffer = io.BytesIO()
-    options: dict[str, Any] = {
-        "png": {"dpi": 96},
-        "svg": {"dpi": 200, "transparent": True, "metadata": {"Date": None}},
-        "pdf": {"dpi": 200, "transparent": True, "metadata": {"CreationDate": None}},
-    }
-    # A fixed salt makes the bytes repeatable, and journals refuse the default Type 3 fonts.
-    with matplotlib.rc_context({"svg.hashsalt": "gwlib", "pdf.fonttype": 42}):
-        figure.savefig(buffer, format=format, **options[format])
-    return buffer.getvalue()
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gwbook.study.experiment import PAPER_DEPTHS, Experiment, stream
-from gwbook.study.grid import Grid, load_grid
+from gwbook.study.experiment import KEY, PAPER_PS, Experiment, define_experiment, stream
+from gwbook.study.methods import LABELS, PAPERS, SEARCHED
 from gwbook.study.metrics import EPSILON, kl_divergence, squared_error
-from gwbook.study.trials import run_experiment
-from gwlib.errors import InputError
-from gwlib.model.offspring import paper_distributions
+from gwbook.study.readings import DEFAULT_READING, Reading
 
 TABLES = ("estimates", "datasets", "chains")
+READING_TABLES = ("reading_estimates", "reading_searches")  # which older builds lack
 RESAMPLES = 2_000
 STEADY_CELL = 30  # datasets
 
@@ -52,13 +52,69 @@ def median_over_trees(values: pd.Series, seed: int) -> Estimate:
 
 
 class Results:
+    """As read, the paper's methods are SciPy's searches. `under` makes them a reading's."""
+
+    reading: Reading | None = None
+
     def __init__(self, experiments: Iterable[Experiment], tables: dict[str, pd.DataFrame]) -> None:
         self.estimates, self.datasets, self.chains = (tables[name] for name in TABLES)
+        self.reading_estimates = tables.get("reading_estimates", pd.DataFrame())
+        self._tables = tables
+        self._views: dict[Reading, Results] = {}
+        self._thetas: dict[tuple[str, float, str], pd.DataFrame] = {}
         self.experiments: dict[str, list[Experiment]] = {}
         for experiment in experiments:
             self.experiments.setdefault(experiment.name, []).append(experiment)
             self.seed = experiment.seed
         self.names = list(self.experiments)
+
+    def under(self, reading: Reading) -> "Results":
+        """The same results with the paper's optimiser. SciPy's rows gain the suffix ``_scipy``."""
+        if self.reading_estimates.empty:
+            return self
+        if reading not in self._views:
+            estimates, searches = (
+                table[(table["objective"] == reading.objective) & (table["box"] == reading.box)]
+                for table in map(self._tables.__getitem__, READING_TABLES)
+            )
+            by_scipy = self._tables["estimates"]
+            renamed = by_scipy.assign(
+                method=by_scipy["method"].replace({m: f"{m}_scipy" for m in SEARCHED})
+            )
+            view = self.by_scipy()
+            view.estimates = pd.concat([estimates[by_scipy.columns], renamed], ignore_index=True)
+            if len(view.chains):
+                view.chains = view.chains.drop(columns="effective_size").merge(searches)
+            view.reading, view._views = reading, self._views
+            self._views[reading] = view
+        return self._views[reading]
+
+    def by_scipy(self) -> "Results":
+        """The results as they were read."""
+        return Results(chain.from_iterable(self.experiments.values()), self._tables)
+
+    @property
+    def own_methods(self) -> list[str]:
+        """The estimators that a reader has added."""
+        return [m for m in self.estimates["method"].unique() if m not in {*LABELS, *PAPERS}]
+
+    def search(self) -> str:
+        """A sentence for captions, on how the paper's estimators were maximised."""
+        if self.reading is None:
+            return "The optimiser is SciPy's, and not the paper's."
+        why = ": the objective as printed, and the middle box" * (self.reading == DEFAULT_READING)
+        return f"The optimiser is the paper's, with {self.reading}{why}."
+
+    def at_middle_p(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows of a tidy table at each problem's middle p, where Table 2 is taken."""
+        middles = {name: self.middle(name).p for name in self.names}
+        return table[table["p"] == table["distribution"].map(middles)]
+
+    def scores(self) -> pd.DataFrame:
+        """At the middle p, each method's KL on each dataset, with the dataset's sizes."""
+        cells = [key for key in self._estimates_by_cell if key[1] == self.middle(key[0]).p]
+        kl = pd.concat({key: self.kl(key[0], key[2]) for key in cells}, names=[*KEY[:2], "method"])
+        return kl.reset_index(name="kl").merge(self.datasets).set_index(["tree", "sample"])
 
     def description(self) -> str:
         count = len(self.datasets)
@@ -78,21 +134,19 @@ class Results:
 
     def is_papers(self, name: str) -> bool:
         """Whether a problem is the paper's in all but its seed and number of replicates."""
-        if name not in PAPER_DEPTHS or name not in self.experiments:
+        if name not in self.experiments or self.ps(name) != PAPER_PS.get(name):
             return False
-        theirs = [cell.experiment for cell in self._paper.cells() if cell.experiment.name == name]
-        ours = self.middle(name)
-        return (
-            self.ps(name) == [experiment.p for experiment in theirs]
-            and np.array_equal(ours.theta, paper_distributions()[name])
-            and (ours.depth, ours.theta0_rule, ours.max_steps)
-            == (theirs[0].depth, theirs[0].theta0_rule, theirs[0].max_steps)
-        )
+        ours, theirs = self.middle(name), define_experiment(name, 1.0)
+        settings = attrgetter("depth", "theta0_rule", "max_steps")
+        return np.array_equal(ours.theta, theirs.theta) and settings(ours) == settings(theirs)
 
     def thetas(self, name: str, method: str, p: float | None = None) -> pd.DataFrame:
         """One row for each (tree, sample), one column for each number of children."""
-        rows = self._estimates_by_cell[name, self.middle(name).p if p is None else p, method]
-        return rows.pivot(index=["tree", "sample"], columns="offspring", values="estimate")
+        key = name, self.middle(name).p if p is None else p, method
+        if key not in self._thetas:
+            layout = {"index": ["tree", "sample"], "columns": "offspring", "values": "estimate"}
+            self._thetas[key] = self._estimates_by_cell[key].pivot(**layout)
+        return self._thetas[key]
 
     def kl(
         self, name: str, method: str, p: float | None = None, epsilon: float = EPSILON
@@ -121,32 +175,13 @@ class Results:
     def median(self, values: pd.Series) -> Estimate:
         return median_over_trees(values, self.seed)
 
-    @cached_property
-    def _paper(self) -> Grid:
-        return load_grid("paper")
+    def lower(self, values: pd.Series) -> float:
+        """Of the 95% interval for the median of values that are indexed by tree."""
+        return self.median(values).lower
+
+    def upper(self, values: pd.Series) -> float:
+        return self.median(values).upper
 
     @cached_property
     def _estimates_by_cell(self) -> dict[tuple[str, float, str], pd.DataFrame]:
         return dict(iter(self.estimates.groupby(["distribution", "p", "method"])))
-
-
-def load_results(results_dir: str) -> Results:
-    """A build's results; with no folder named, those of the quick grid, computed here."""
-    if not results_dir:
-        experiments = [cell.experiment for cell in load_grid("quick").cells()]
-        runs = [run_experiment(experiment) for experiment in experiments]
-        return Results(experiments, {name: pd.concat(run[name] for run in runs) for name in TABLES})
-    folder = Path(str(results_dir))
-    for filename in ("grid.yml", *(f"{name}.csv" for name in TABLES)):
-        if not (folder / filename).is_file():
-            raise InputError(
-                f"results_dir must be the results folder of a build, such as _build/results, but "
-                f"{folder} has no {filename}"
-            )
-    # A problem may be called "NA", and p must read back as the very float that was written.
-    options = {"keep_default_na": False, "na_values": [""], "converters": {"p": float}}
-    tables = {
-        name: pd.read_csv(folder / f"{name}.csv", dtype={"distribution": str}, **options)
-        for name in TABLES
-    }
-    return Results((cell.experiment for cell in load_grid(folder / "grid.yml").cells()), tables)

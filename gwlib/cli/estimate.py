@@ -133,9 +133,11 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.save:
             fit.save(arguments.save)
         if arguments.plot:
+            from gwlib.report.saving import figure_bytes  # matplotlib is slow to import
+
+            figure = fit.plot(level=level, check=check)
             with replacing(arguments.plot) as file:
-                figure = fit.plot(level=level, check=check)
-                figure.savefig(file, format=arguments.plot.suffix[1:].lower(), dpi=200)
+                file.write(figure_bytes(figure, arguments.plot.suffix[1:].lower()))
         print(summary)  # last, so that a closed pipe cannot cost the files
 
 

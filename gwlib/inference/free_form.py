@@ -1,13 +1,10 @@
 """Any distribution on a range of children, in coordinates for sampling and for maximising."""
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gwlib.inference.priors import Dirichlet, Prior, as_concentration, default_prior
 from gwlib.inference.shapes import Shape
-from gwlib.model.tree import frozen
 
 # Stands in for a zero mass where the slope at zero is wanted.
 TINY = 1e-150
@@ -81,19 +78,3 @@ class SquareRoots(Shape):
         masses[0] = 1
         points[:] = np.sqrt(masses / masses.sum(axis=1, keepdims=True))
         return 3
-
-
-def prior_draws(
-    max_offspring: int, min_offspring: int, count: int, random: np.random.Generator
-) -> np.ndarray:
-    """Distributions drawn from the default prior, one a row."""
-    points = default_prior(min_offspring, max_offspring).draw(count, random)
-    return LogRatios(min_offspring, max_offspring).theta(points)
-
-
-@lru_cache(maxsize=8)
-def prior_mean(max_offspring: int, min_offspring: int = 0) -> np.ndarray:
-    """The default prior's guess before any data, to about three decimal places."""
-    # A fixed seed: this is an integral, and must be the same number wherever it is quoted.
-    draws = prior_draws(max_offspring, min_offspring, 100_000, np.random.default_rng(0))
-    return frozen(draws.mean(axis=0))

@@ -19,6 +19,12 @@ from gwlib.records.record import Record
 from gwlib.records.sample import Sample, as_sampling_probability
 
 
+class NotTreesError(InputError):
+    """Trees were asked for, and the file holds another kind of ``record``."""
+
+    record: Record
+
+
 def read_sample(
     source: Any,
     p: ArrayLike | None = None,
@@ -77,7 +83,9 @@ def read_sample(
     """
     found = read_data(**locals())
     if not isinstance(found, Sample):
-        raise InputError("the table is a histogram of complete counts; use gwlib.read_counts")
+        error = NotTreesError("the table is a histogram of complete counts; use gwlib.read_counts")
+        error.record = found
+        raise error
     return found
 
 

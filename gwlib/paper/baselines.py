@@ -1,4 +1,4 @@
-"""Guesses read straight off the sample's top generations."""
+"""The chain's first guess, and the degrees at the top of a sample from which it is made."""
 
 import numpy as np
 
@@ -6,17 +6,9 @@ from gwlib.model.offspring import shifted_binomial, uniform
 from gwlib.records.sample import Sample
 
 
-def _top_degrees(sample: Sample, levels: int) -> np.ndarray:
+def top_degrees(sample: Sample, levels: int) -> np.ndarray:
     # The model has no childless node up there, so a leaf of the sample shows no degree.
     return sample.offspring[(sample.node_depth < levels) & (sample.offspring > 0)]
-
-
-def empirical(sample: Sample, max_offspring: int, levels: int) -> np.ndarray:
-    """The histogram of degrees seen in the top ``levels``; uniform if the sample has no edge."""
-    seen = _top_degrees(sample, levels)
-    if not seen.size:
-        return uniform(max_offspring)
-    return np.bincount(seen, minlength=max_offspring + 1) / seen.size
 
 
 def binomial_theta0(mean: float, max_offspring: int) -> np.ndarray:
@@ -30,5 +22,5 @@ def binomial_theta0(mean: float, max_offspring: int) -> np.ndarray:
 
 def theta0_from_sample(sample: Sample, max_offspring: int) -> np.ndarray:
     """A binomial with the mean degree seen in the top two generations, or 2 if none was seen."""
-    seen = _top_degrees(sample, 2)
+    seen = top_degrees(sample, 2)
     return binomial_theta0(float(seen.mean()) if seen.size else 2.0, max_offspring)

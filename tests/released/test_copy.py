@@ -56,4 +56,4 @@ def test_todays_notebook_reads_its_results(tmp_path):
         pd.read_csv(folder / "results/table2.csv", index_col=["distribution", "method"])
         for folder in (RELEASE, tmp_path)
     )
-    pd.testing.assert_frame_equal(new.loc[old.index], old)
+    pd.testing.assert_frame_equal(new.loc[old.index, old.columns], old)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gwbook.study.baselines import prior_mean
 from gwbook.study.beyond.common import medium_design, unless_quick
 from gwbook.study.experiment import datasets, fit_quietly, stream
 from gwbook.study.metrics import kl_divergence
 from gwbook.study.reproduction import printed
 from gwbook.study.reproduction.verdicts import Claim, by_share
-from gwlib.inference.free_form import prior_mean
 from gwlib.model.offspring import mean_offspring, paper_distributions, uniform
 from gwlib.report import style
 

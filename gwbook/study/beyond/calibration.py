@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gwbook.study.baselines import prior_draws
 from gwbook.study.beyond.common import medium_design, unless_quick
 from gwbook.study.experiment import fit_quietly, stream
 from gwbook.study.reproduction.verdicts import Claim, by_share
 from gwlib.fitting.fit import Fit
-from gwlib.inference.free_form import prior_draws
 from gwlib.model.simulation import simulate
 from gwlib.records.sampling import observe
 from gwlib.report import style

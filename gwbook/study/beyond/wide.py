@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gwbook.study.baselines import empirical
 from gwbook.study.beyond.common import unless_quick
 from gwbook.study.experiment import datasets, fit_quietly, stream
 from gwbook.study.reproduction.verdicts import Claim, by_share
 from gwlib.model.offspring import truncated_zipf
-from gwlib.paper.baselines import empirical
 from gwlib.report import style
 
 EXPONENT, P = 1.132, 0.05

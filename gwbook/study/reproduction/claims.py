@@ -1,14 +1,13 @@
 """The paper's claims about its estimators, each judged on the grid by a stated rule."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
 from gwbook.study.experiment import Experiment
+from gwbook.study.methods import BASELINES, LABELS
 from gwbook.study.reproduction import printed
-from gwbook.study.reproduction.divergence import LABELS
-from gwbook.study.reproduction.errors import BASELINES
 from gwbook.study.reproduction.verdicts import Claim, Judgement, by_share, graded, on_grid
 from gwbook.study.results import Results, figures
 from gwlib.inference.recursion import log_unseen
@@ -39,24 +38,24 @@ def _by_p(results: Results, name: str, method: str) -> list[float]:
     return [results.summed_error(name, method, p) for p in results.ps(name)]
 
 
-def table2_claims(results: Results) -> list[Claim]:
-    def entry(method: str, name: str, theirs: float) -> Claim:
-        @on_grid(
-            f"table-2-{method}-{name}",
-            f"Table 2 gives the median KL of {LABELS[method]} on {name}.",
-            paper=f"{theirs:.2f}",
-            rule="The printed value lies in our 95% interval; partly, if it is within a factor of "
-            "2 of our median.",
-            needs=([name], [method]),
-        )
-        def judge(results: Results) -> Judgement:
-            ours = results.median(results.kl(name, method))
-            near = 0.5 <= theirs / ours.median <= 2
-            return str(ours), graded(ours.lower <= theirs <= ours.upper, near)
+def _table2_entry(method: str, name: str, theirs: float) -> Callable[[Results], Claim]:
+    @on_grid(
+        f"table-2-{method}-{name}",
+        f"Table 2 gives the median KL of {LABELS[method]} on {name}.",
+        paper=f"{theirs:.2f}",
+        rule="The printed value lies in our 95% interval; partly, if it is within a factor of "
+        "2 of our median.",
+        needs=([name], [method]),
+    )
+    def judge(results: Results) -> Judgement:
+        ours = results.median(results.kl(name, method))
+        near = 0.5 <= theirs / ours.median <= 2
+        return str(ours), graded(ours.lower <= theirs <= ours.upper, near)
 
-        return judge(results)
+    return judge
 
-    return [entry(*key, theirs) for key, theirs in printed.TABLE_2.items()]
+
+TABLE_2_ENTRIES = [_table2_entry(*key, theirs) for key, theirs in printed.TABLE_2.items()]
 
 
 @on_grid(

@@ -2,20 +2,21 @@
 
 import pandas as pd
 
-from gwbook.study.reproduction.divergence import LABELS, in_words, table2
+from gwbook.study.markup import in_words
+from gwbook.study.methods import label
+from gwbook.study.reproduction import printed
 from gwbook.study.reproduction.verdicts import Judgement, by_share, on_grid
 from gwbook.study.results import Results, figures
 
 ESTIMATORS = ("exact", "approximate", "mle", "posterior")
-ROWS = (*ESTIMATORS, "prior", "uniform")
 PROBLEMS = ("theta1", "theta2", "theta3")
 
 
 def errors_table(results: Results) -> pd.DataFrame:
     rows = {
         f"{name}, p={p}": {
-            LABELS[method]: figures(results.summed_error(name, method, p))
-            for method in (*ESTIMATORS, "uniform")
+            label(method): figures(results.summed_error(name, method, p))
+            for method in (*ESTIMATORS, *results.own_methods, "uniform")
             if results.ran(name, method)
         }
         for name in results.names
@@ -34,8 +35,10 @@ def errors_table(results: Results) -> pd.DataFrame:
     needs=(PROBLEMS, ["approximate", "posterior"]),
 )
 def posterior_beats_paper(results: Results) -> Judgement:
-    theirs = table2(results, ("exact", "approximate")).groupby("distribution")
-    best = theirs[["lower", "paper"]].min().min(axis=1)
+    best: dict[str, float] = {}
+    for (method, name), theirs in printed.TABLE_2.items():
+        lower = results.lower(results.kl(name, method)) if results.ran(name, method) else theirs
+        best[name] = min(best.get(name, theirs), theirs, lower)
     ours = {name: results.median(results.kl(name, "posterior")) for name in PROBLEMS}
     shown = in_words([f"{kl} on {name}" for name, kl in ours.items()])
     return shown, by_share(kl.upper < best[name] for name, kl in ours.items())

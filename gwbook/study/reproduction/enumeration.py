@@ -75,7 +75,7 @@ def gradient_check(terms: Terms, alpha: np.ndarray) -> pd.DataFrame:
 def surface_figure(
     terms: Terms, truth: np.ndarray, estimate: np.ndarray, steps: int = 60
 ) -> tuple[Figure, pd.DataFrame]:
-    """The likelihood over the triangle of distributions on 1..3, relative to its maximum."""
+    """The likelihood over the triangle of distributions on 1..3, relative to the estimate's."""
     lattice = [(0, a, b, steps - a - b) for a in range(steps + 1) for b in range(steps + 1 - a)]
     points = np.array(lattice) / steps
     relative = np.exp([terms.log_sum(theta) - terms.log_sum(estimate) for theta in points])
@@ -84,7 +84,7 @@ def surface_figure(
     levels = np.linspace(0, max(1, relative.max()), 11)
     surface = axes.tricontourf(*(points @ corners).T, relative, levels, cmap="cividis")
     bar = figure.colorbar(surface, ax=axes, shrink=0.8, format="%.1f")
-    bar.set_label("likelihood, as a share of its maximum")
+    bar.set_label("likelihood, over that of the estimate")
     for theta, marker, label in ((truth, "o", "truth"), (estimate, "*", "Exact")):
         look = {"color": style.PALETTE[1], "edgecolors": "#eeeeee", "clip_on": False, "zorder": 3}
         axes.scatter(

@@ -2,21 +2,19 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from gwbook.study.markup import text
-from gwbook.study.metrics import EPSILON
-from gwbook.study.reproduction.divergence import COLOURS, LABELS, in_words
-from gwbook.study.reproduction.panels import panels_for
+from gwbook.study.markup import in_words, text
+from gwbook.study.methods import LABELS
+from gwbook.study.readings import READINGS
+from gwbook.study.reproduction import printed
 from gwbook.study.results import Results, figures
-from gwlib.report import style
 
 SEARCH_LABELS = {
     "_narrow_box_no_iterations": "box of 3, best start alone",
     "_narrow_box": "box of 3, up to 100 iterations",
     "_no_iterations": "box of 10, best start alone",
     "_five_iterations": "box of 10, up to 5 iterations",
-    "": "box of 10, up to 100 iterations (Table 2)",
+    "": "box of 10, up to 100 iterations",
     "_unrounded": "the same, with nothing rounded to zero",
 }
 STOPPING_RULES = {
@@ -29,6 +27,10 @@ VANISHING = 1e-3
 
 def _pairs(results: Results, methods: tuple[str, ...]) -> list[tuple[str, str]]:
     return [(name, m) for name in results.names for m in methods if results.ran(name, m)]
+
+
+def _vanishing(results: Results, name: str, method: str) -> pd.Series:
+    return (results.thetas(name, method) < VANISHING * results.middle(name).theta).any(axis=1)
 
 
 def samples_table(results: Results) -> pd.DataFrame:
@@ -49,9 +51,7 @@ def boundary_table(results: Results) -> pd.DataFrame:
     """How often an estimate all but rules out something possible, and what that costs."""
     rows = []
     for name, method in _pairs(results, ("exact", "approximate", "mle")):
-        truth, thetas = results.middle(name).theta, results.thetas(name, method)
-        vanishing = (thetas < VANISHING * truth).any(axis=1)
-        kl = results.kl(name, method)
+        vanishing, kl = _vanishing(results, name, method), results.kl(name, method)
         medians = [
             figures(part.median()) if len(part) else None
             for part in (kl[vanishing], kl[~vanishing])
@@ -76,40 +76,47 @@ def epsilon_curves(results: Results) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["distribution", "method", "epsilon", "median_kl"])
 
 
-def epsilon_figure(results: Results, curves: pd.DataFrame) -> Figure:
-    figure, panels = panels_for(results.names, 2.8, sharex=True)
-    lines = {}
-    for (name, method), curve in curves.groupby(["distribution", "method"], sort=False):
-        marker = "Dos^"[list(COLOURS).index(method)]
-        look = {"data": curve, "color": COLOURS[method], "marker": marker, "ms": 3.5}
-        (lines[LABELS[method]],) = panels[name].plot("epsilon", "median_kl", **look)
-    for panel in panels.values():
-        panel.axvline(EPSILON, color=style.MUTED, lw=0.8)
-        panel.set(xscale="log", xlabel=r"$\epsilon$", ylim=(0, None))
-    figure.supylabel("median KL, nats", fontsize=10, color=style.INK)
-    figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=3)
-    return figure
+def readings_table(results: Results, medians: pd.DataFrame) -> pd.DataFrame:
+    """A row for each reading, between the paper's values and SciPy's."""
+    entries = _pairs(results, ("exact", "approximate"))
+    rows = {
+        "The paper's value": [
+            printed.TABLE_2.get((m, name)) if results.is_papers(name) else None
+            for name, m in entries
+        ],
+        **{f"{kind}, box {box}": row[entries] for (kind, box), row in medians.iterrows()},
+        "SciPy on the log, box 10": [
+            results.kl(name, f"{m}_scipy").median() for name, m in entries
+        ],
+    }
+    columns = [f"{LABELS[method]}, {name}" for name, method in entries]
+    table = pd.DataFrame(map(list, rows.values()), list(rows), columns, dtype=float)
+    return table.map(figures, na_action="ignore").rename_axis("Median KL")
 
 
-def stopping_table(results: Results, stopping: pd.DataFrame) -> pd.DataFrame:
-    medians = stopping.pivot(index="method", columns="distribution", values="median_kl")
-    medians = medians.reindex(index=stopping["method"].unique(), columns=results.names)
-    shown = medians.map(figures, na_action="ignore").rename(index=STOPPING_RULES)
-    return shown.rename_axis(index="Median KL", columns=None)
+def readings_spread(results: Results, medians: pd.DataFrame) -> str:
+    """A line for each entry of Table 2, on its range and where the paper's value falls in it."""
+    lines = []
+    for name, method in _pairs(results, ("exact", "approximate")):
+        low, high = medians[name, method].agg(["min", "max"])
+        line = f"- {LABELS[method]} on {text(name)} runs from {figures(low)} to {figures(high)}."
+        if results.is_papers(name) and (theirs := printed.TABLE_2.get((method, name))):
+            where = "inside" if low <= theirs <= high else "outside"
+            line += f" The paper's {theirs} is {where} that range."
+        lines.append(line)
+    return "\n".join(lines)
 
 
-def spread(stopping: pd.DataFrame) -> str:
-    """A sentence on how far the search alone moves each entry of Table 2."""
-    family = stopping["method"].str.split("_").str[0]
-    ranges = stopping["median_kl"].groupby([family, stopping["distribution"]], sort=False)
-    clauses = [
-        f"{LABELS[method]} on {text(name)} from {figures(kl.min())} to {figures(kl.max())}"
-        for (method, name), kl in ranges
-        if len(kl) > 1
-    ]
-    if not clauses:
-        return "This grid ran neither of the paper's estimators."
-    return f"The search alone moves {in_words(clauses)}."
+def endings(results: Results) -> pd.DataFrame:
+    """Where each reading's searches end, at the middle p."""
+    rows = []
+    for reading in READINGS:
+        view = results.under(reading)
+        for name, method in _pairs(view, ("exact", "approximate")):
+            share = _vanishing(view, name, method).mean()
+            rows.append((name, method, *reading, share, view.kl(name, method).median()))
+    columns = ["distribution", "method", "objective", "box", "on_boundary", "median_kl"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def weights_summary(results: Results) -> str:
@@ -130,3 +137,10 @@ def weights_summary(results: Results) -> str:
             f"estimate is a median of {in_words(distances)}."
         )
     return "\n".join(lines) or "This grid ran no chain."
+
+
+def stopping_table(results: Results, stopping: pd.DataFrame) -> pd.DataFrame:
+    medians = stopping.pivot(index="method", columns="distribution", values="median_kl")
+    medians = medians.reindex(index=stopping["method"].unique(), columns=results.names)
+    shown = medians.map(figures, na_action="ignore").rename(index=STOPPING_RULES)
+    return shown.rename_axis(index="Median KL", columns=None)

@@ -1,10 +1,12 @@
 """Claims, and the ways a verdict follows from what was measured."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
+import pandas as pd
 
+from gwbook.study.readings import READINGS
 from gwbook.study.results import Results
 
 Judgement = tuple[str, str]  # our value, and the verdict
@@ -19,6 +21,7 @@ class Claim(TypedDict):
     ours: str
     rule: str
     verdict: str
+    readings: NotRequired[pd.DataFrame]
 
 
 def graded(fully: bool | np.bool_, partly: bool | np.bool_ = False) -> str:
@@ -48,3 +51,39 @@ def on_grid(
         return judged
 
     return decorate
+
+
+def across_readings(judge: Callable[[Results], Claim], results: Results) -> Claim:
+    """A claim that the optimiser affects, judged under every reading. Only unanimity decides."""
+    shown = judge(results)
+    if shown["verdict"] == "not tested":
+        return shown
+    if results.reading is None:
+        return shown | {
+            "ours": "these results hold no run of the paper's optimiser",
+            "verdict": "not tested",
+        }
+    judged = {reading: judge(results.under(reading)) for reading in READINGS}
+    table = pd.DataFrame(
+        {**reading._asdict(), "ours": claim["ours"], "verdict": claim["verdict"]}
+        for reading, claim in judged.items()
+    )
+    counts = table["verdict"].value_counts()
+    fully, partly = (counts.get(name, 0) for name in ("reproduced", "partly reproduced"))
+    tally = f"holds under {fully} of the {len(table)} readings, and partly under {partly}"
+    return shown | {
+        "ours": f"{tally}. With {results.reading}: {shown['ours']}",
+        "verdict": shown["verdict"] if len(counts) == 1 else "depends on the reading",
+        "readings": table,
+    }
+
+
+def by_reading(claims: Iterable[Claim]) -> pd.DataFrame:
+    """A row for each claim and a column for each objective, with a sign for each box in turn."""
+    signs = {"reproduced": "✓", "partly reproduced": "◐", "not reproduced": "✕"}
+    rows = {}
+    for claim in claims:
+        if (table := claim.get("readings")) is not None:
+            marks = table["verdict"].map(signs).groupby(table["objective"], sort=False)
+            rows[claim["claim"]] = marks.agg("\N{NO-BREAK SPACE}".join)
+    return pd.DataFrame(rows).T.rename_axis(index="Claim", columns=None)

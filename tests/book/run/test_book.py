@@ -13,6 +13,8 @@ from jupyter_core.utils import ensure_event_loop
 from tiny_book import ESTIMATE, GRID, write_notebook
 
 from gwbook.run import environment
+from gwbook.run.execute import execute
+from gwbook.run.jobs import plan_jobs
 from gwbook.run.run import join_results
 from gwbook.run.sources import OWN_SOURCES, PACKAGE, PACKAGES
 from gwbook.study.grid import GRID_KEYS, PROBLEM_KEYS, parse_grid
@@ -132,6 +134,19 @@ def test_an_edit_reruns_only_the_notebooks_that_imported_it(book, tmp_path):
             file.write("# edited\n")
         assert book.start(env={"PYTHONPATH": str(library)}).wait() == 0
         assert rerun(book) == expected
+
+
+def test_a_real_cell_depends_on_the_mathematics_and_on_no_reader_command_or_figure(book):
+    grid = parse_grid("trees: 1\nsamples: 1\nproblems: [{distribution: theta1, p: 0.5}]")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("XDG_CACHE_HOME")  # to share compiled code with the other builds
+        (job,) = plan_jobs(OWN_SOURCES, grid).cells
+        modules = execute(job, lambda: False).modules
+    assert {"gwlib.paper.compiled", "gwlib.inference.recursion", "gwlib.model.tree"} <= {*modules}
+    unwanted = ("gwlib.io", "gwlib.cli", "gwlib.report.style", "gwlib.report.plot", "gwbook.site")
+    unwanted += ("gwbook.study.drawing", "gwbook.study.grid", "gwbook.released")
+    assert [module for module in modules if module.startswith(unwanted)] == []
+    assert ".figure(" not in job.code
 
 
 def test_a_changed_callee_is_not_served_from_either_cache(book, tmp_path):

@@ -100,3 +100,32 @@ def test_pdf_holds_every_chapter_with_its_mathematics_and_figures(html, pages):
     for image in pages[html / "notebooks/results.html"].select(".only-light img"):
         assert image["alt"][:60] not in " ".join(words.split())
     assert b"/URI (file:" not in (html / "gwlib.pdf").read_bytes()
+
+
+def test_every_reading_is_run_and_table_2_shows_the_printed_objective(quick_book, html, pages):
+    readings = pd.read_csv(quick_book / "results/readings.csv")
+    assert list(readings) == [
+        "distribution",
+        "method",
+        "objective",
+        "box",
+        "median_kl",
+        "lower",
+        "upper",
+    ]
+    assert set(readings.groupby(["distribution", "method"]).size()) == {15}
+    searches = pd.read_csv(quick_book / "results/reading_searches.csv")
+    runs = searches.query("method == 'approximate'").groupby(
+        ["distribution", "p", "tree", "sample"]
+    )
+    assert runs.size().tolist() == [15] * 54
+    shown = pd.read_csv(quick_book / "results/table2.csv").query("optimiser == 'nash'")
+    assert len(shown.merge(readings.query("objective == 'sum' and box == 3"))) == len(shown) == 7
+    for figure in pages[html / "notebooks/results.html"].select(
+        "#exhibit-table-2, [id^=exhibit-mse]"
+    ):
+        assert "with the sum and a box of 3" in figure.figcaption.text
+
+
+def test_no_chapter_shows_a_warning(pages):
+    assert [path.name for path, page in pages.items() if page.select(".output.stderr")] == []

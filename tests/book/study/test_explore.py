@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import gwlib
+from gwbook.released.explore import nested_steps
 from gwbook.study import explore
 
 THETA = np.array([0, 0.2, 0.5, 0.3])
@@ -10,7 +11,7 @@ THETA = np.array([0, 0.2, 0.5, 0.3])
 @pytest.mark.filterwarnings("ignore::gwlib.GwlibWarning")
 def test_slider_data_give_back_each_nested_sample():
     tree = gwlib.simulate(THETA, 5, rng=1)
-    steps = explore.nested_steps(tree, 3, [1.0, 0.1, 0.4], np.random.default_rng(2))
+    steps = nested_steps(tree, 3, [1.0, 0.1, 0.4], np.random.default_rng(2))
     data = explore.slider_data(tree, steps, THETA)
     assert [step["p"] for step in data["steps"]] == [0.1, 0.4, 1.0]
     for index, step in enumerate(steps):

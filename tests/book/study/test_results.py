@@ -2,11 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gwbook.released import divergence, errors
+from gwbook.released.trials import run_experiment
+from gwbook.run.loading import load_results
 from gwbook.study.experiment import KEY, define_experiment
 from gwbook.study.grid import load_grid, parse_grid
-from gwbook.study.reproduction import claims, divergence, enumeration, errors
-from gwbook.study.results import TABLES, Results, load_results, median_over_trees
-from gwbook.study.trials import run_experiment
+from gwbook.study.readings import DEFAULT_READING, READINGS
+from gwbook.study.reproduction import claims, enumeration
+from gwbook.study.reproduction.verdicts import across_readings
+from gwbook.study.results import TABLES, Results, median_over_trees
 from gwlib import InputError
 
 QUICK = [cell.experiment for cell in load_grid("quick").cells()]
@@ -61,10 +65,36 @@ def test_a_verdict_follows_the_results(judge, distance, verdict):
     assert judge(invented(distance))["verdict"] == verdict
 
 
+@pytest.mark.parametrize(
+    ("shares", "verdict", "tally"),
+    [
+        ([0.25] * 15, "reproduced", "15 of the 15 readings, and partly under 0"),
+        ([0.9] * 15, "not reproduced", "0 of the 15 readings, and partly under 0"),
+        ([0.4] * 15, "partly reproduced", "0 of the 15 readings, and partly under 15"),
+        ([0.25] * 14 + [0.9], "depends on the reading", "14 of the 15"),
+        ([0.9] * 14 + [0.4], "depends on the reading", "0 of the 15 readings, and partly under 1"),
+    ],
+)
+def test_only_unanimous_readings_decide_a_claim(shares, verdict, tally):
+    medium = QUICK[3:6]
+    by_reading = [
+        invented(lambda *_, share=share: share, medium)
+        .estimates.query("method == 'approximate'")
+        .assign(**reading._asdict())
+        for reading, share in zip(READINGS, shares, strict=True)
+    ]
+    by_scipy = invented(lambda *_: 0.9, medium)
+    tables = {"estimates": by_scipy.estimates, "datasets": by_scipy.datasets, "chains": []}
+    tables |= dict.fromkeys(["reading_estimates", "reading_searches"], pd.concat(by_reading))
+    claim = across_readings(claims.tenfold_gain, Results(medium, tables).under(DEFAULT_READING))
+    assert claim["verdict"] == verdict and f"holds under {tally}" in claim["ours"]
+    assert across_readings(claims.tenfold_gain, by_scipy)["verdict"] == "not tested"
+
+
 def test_a_changed_problem_is_neither_judged_nor_set_beside_the_papers_values():
     deeper = [define_experiment("theta1", p, depth=2) for p in (0.1, 0.2, 0.5)]
     results = invented(lambda method, p: 0.5, deeper)
-    assert {claim["verdict"] for claim in claims.table2_claims(results)} == {"not tested"}
+    assert {judge(results)["verdict"] for judge in claims.TABLE_2_ENTRIES} == {"not tested"}
     assert divergence.table2(results, ["exact"])["paper"].isna().all()
 
 

@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 import gwlib
+from gwbook.study.baselines import prior_draws
 from gwlib import GwlibWarning, OffspringCounts, Sample, estimate
-from gwlib.inference import free_form, priors, sampler
+from gwlib.inference import priors, sampler
 from gwlib.inference.convergence import effective_size_and_r_hat
 from gwlib.inference.recursion import Laws
 from gwlib.model.offspring import paper_distributions
@@ -64,7 +65,7 @@ def test_a_sampler_without_its_correction_fails_that_check(monkeypatch):
 @pytest.mark.parametrize("seed", range(3))
 def test_against_weighted_prior_draws_at_paper_size(seed):
     sample = observed(THETA3, 5, 0.01, seed)
-    thetas = free_form.prior_draws(10, 1, 100_000, np.random.default_rng(0))
+    thetas = prior_draws(10, 1, 100_000, np.random.default_rng(0))
     with np.errstate(divide="ignore"):
         values = sample.summarise().evaluate(Laws(np.log(thetas))).value
     weights = np.exp(values - values.max())
@@ -101,7 +102,7 @@ def test_a_huge_sample_gives_the_normal_law_about_the_maximum():
 
 @pytest.mark.parametrize("most", [3, 10, 100])
 def test_the_default_prior_leaves_the_mean_open(most):
-    thetas = free_form.prior_draws(most, 1, 4000, np.random.default_rng(0))
+    thetas = prior_draws(most, 1, 4000, np.random.default_rng(0))
     low, high = np.quantile(thetas @ np.arange(most + 1), [0.05, 0.95])
     assert low < 1 + 0.25 * (most - 1) and high > 1 + 0.7 * (most - 1)
 
@@ -115,9 +116,7 @@ def test_a_support_ten_times_too_wide_still_finds_the_mean():
 def test_warns_when_the_data_barely_move_the_prior():
     with pytest.warns(GwlibWarning, match="barely moved"):
         fit = estimate(Sample([], [], 1e-9, 2), max_offspring=5, effective_size=2000, rng=0)
-    assert_moments(
-        fit, free_form.prior_draws(5, 0, 50_000, np.random.default_rng(1)), np.full(50_000, 2e-5)
-    )
+    assert_moments(fit, prior_draws(5, 0, 50_000, np.random.default_rng(1)), np.full(50_000, 2e-5))
     assert not estimate(observed(THETA1, 8, 0.5, 0), max_offspring=3, rng=0).warnings
 
 

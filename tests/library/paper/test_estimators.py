@@ -4,10 +4,11 @@ from scipy.optimize import approx_fprime
 from scipy.special import softmax
 
 import gwlib
+from gwbook.study.baselines import empirical
 from gwbook.study.metrics import discount, kl_divergence
 from gwlib.model.offspring import mean_offspring, paper_distributions, uniform
 from gwlib.paper.approximate import effective_size, estimate_approximate, importance_terms
-from gwlib.paper.baselines import empirical, theta0_from_sample
+from gwlib.paper.baselines import theta0_from_sample
 from gwlib.paper.exact import estimate_exact, exact_terms, log_likelihood_by_enumeration
 from gwlib.paper.search import Search
 from gwlib.paper.starts import best_start

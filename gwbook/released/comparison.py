@@ -1,0 +1,3 @@
+"""The rows of the completed Table 2."""
+
+ROWS = ("exact", "approximate", "mle", "posterior", "prior", "uniform")

@@ -1,0 +1,65 @@
+"""Finishing touches for the book's figures, and their files."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from numpy.typing import ArrayLike
+
+from gwlib.report import style
+from gwlib.report.saving import figure_bytes
+
+ACROSS = 3
+
+
+def drawn(figure: Figure, with_pdf: bool) -> tuple[bytes, bytes, bytes]:
+    """SVG, PNG and PDF. Jupyter shows only the PNG of a notebook that is not yet trusted."""
+    for legend in figure.findobj(Legend):
+        legend.get_frame().set_linewidth(0)
+    svg = figure_bytes(figure, "svg", transparent=True)
+    figure.set_layout_engine("none")  # already laid out, and that is half the cost
+    pdf = figure_bytes(figure, "pdf", transparent=True) if with_pdf else b""
+    if figure.canvas.manager:  # made by pyplot, which would show it a second time
+        from matplotlib import pyplot
+
+        pyplot.close(figure)
+    return svg, figure_bytes(figure, "png", dpi=96), pdf
+
+
+def panels_for(
+    names: Sequence[str], height: float, across: int = ACROSS, **options: Any
+) -> tuple[Figure, dict[str, Axes]]:
+    """A figure with one panel for each name, however many there are."""
+    rows, columns = -(-len(names) // across), min(across, len(names))
+    size = (7, rows * height + 0.4)
+    figure, axes = style.figure(rows, columns, figsize=size, squeeze=False, **options)
+    for panel, name in zip(axes.flat, names, strict=False):
+        panel.set_title(name, fontsize=11)
+    for panel in axes.flat[len(names) :]:
+        panel.set_axis_off()
+    return figure, dict(zip(names, axes.flat, strict=False))
+
+
+def error_axis(axes: Axes, errors: ArrayLike) -> None:
+    """A logarithmic axis that turns linear near the bottom, where an error of zero must show."""
+    least = np.min(errors)
+    floor = 10 ** np.floor(np.log10(np.clip(least, 1e-9, 1e-2)))
+    axes.set_yscale("symlog", linthresh=floor, linscale=0.5)
+    axes.set(ylim=(0 if least < floor else floor, 1.5), xlabel="children, $j$")
+    axes.locator_params(axis="x", integer=True, nbins=20)
+    axes.grid(axis="y")
+
+
+def one_legend(figure: Figure, prefix: str = "") -> None:
+    """Gather the legends of all the panels in one, above them."""
+    entries: dict[str, Any] = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= {prefix + label: one for label, one in zip(labels, handles, strict=True)}
+        if legend := panel.get_legend():
+            legend.remove()
+    columns = len(entries) if len("".join(entries)) < 50 else 3 + (len(entries) == 4)
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)

@@ -1,0 +1,37 @@
+"""The names that results give their methods, and what pages call them."""
+
+from typing import Any
+
+# The paper's objectives. Each is searched under every reading, and by SciPy.
+SEARCHED = ("exact", "approximate", "approximate_printed", "approximate_longer")
+# SciPy's searches, by the suffix that they add to the first two of those.
+SCIPY_SEARCHES: dict[str, dict[str, Any]] = {
+    "": {},
+    "_unrounded": {"snap_to_zero": False},
+    "_no_iterations": {"max_iterations": 0},
+    "_five_iterations": {"max_iterations": 5},
+    "_narrow_box": {"box": 3.0},
+    "_narrow_box_no_iterations": {"box": 3.0, "max_iterations": 0},
+}
+BASELINES = ("top1", "top2", "top3")
+LABELS = {
+    "exact": "Exact",
+    "approximate": "Approximate",
+    "approximate_printed": "Approximate, printed kernel",
+    "exact_scipy": "Exact by SciPy",
+    "approximate_scipy": "Approximate by SciPy",
+    "mle": "Maximum likelihood",
+    "posterior": "Posterior mean",
+    "prior": "Prior mean, no data",
+    "uniform": "Uniform guess, no data",
+    "theta0": "theta0 alone",
+    "top1": "Top level",
+    "top2": "Top 2 levels",
+    "top3": "Top 3 levels",
+}
+PAPERS = {method + suffix for method in SEARCHED for suffix in (*SCIPY_SEARCHES, "_scipy")}
+
+
+def label(method: str) -> str:
+    """A reader's own estimator goes by the name that they gave it."""
+    return LABELS.get(method, method)

@@ -1,0 +1,70 @@
+"""Parameters as papermill's command line passes them, to the set-up of every real notebook."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from IPython.core.interactiveshell import InteractiveShell
+from papermill.cli import _resolve_type
+from papermill.parameterize import parameterize_notebook
+
+from gwbook.study.parameters import as_typed
+from gwlib import InputError
+
+NOTEBOOKS = Path(__file__).parents[3] / "notebooks"
+
+
+@pytest.fixture
+def set_up(tmp_path, monkeypatch):
+    """Run a notebook's first three cells of code, and return its names."""
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
+
+    def set_up(name, **parameters):
+        notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
+        notebook.metadata.papermill = {}
+        for cell in notebook.cells:
+            cell.metadata.setdefault("tags", [])
+        cells = parameterize_notebook(notebook, parameters).cells
+        shell = InteractiveShell.instance()
+        for cell in [cell for cell in cells if cell.cell_type == "code"][:3]:
+            shell.run_cell(cell.source, store_history=True).raise_error()
+        return shell.user_ns
+
+    yield set_up
+    InteractiveShell.clear_instance()
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
+def test_every_notebook_stops_at_a_name_that_it_lacks(set_up, name):
+    with pytest.raises(InputError, match="no parameter 'outptu_dir'. Did you mean 'output_dir'"):
+        set_up(name, outptu_dir="x")
+
+
+def test_the_case_of_a_name_matters(set_up):
+    with pytest.raises(InputError, match="Did you mean 'file'"):
+        set_up("your_data", File="x.csv")
+
+
+def test_an_experiment_as_people_type_it(set_up):
+    typed = {"variants": "false", "methods": "[exact,mle]", "name": "no", "depth": "none"}
+    values = {name: _resolve_type(text) for name, text in typed.items()} | yaml.safe_load("p: 1e-2")
+    experiment = set_up("experiments", **values)["experiment"]
+    assert (experiment.variants, experiment.methods) == (False, ("exact", "mle"))
+    assert (experiment.p, experiment.name, experiment.depth) == (0.01, "no", 3)
+
+
+def test_your_data_as_people_type_it(set_up):
+    names = set_up("your_data", p="0,0,0.5", family="free-form", file=2020, reading="{sheet: a}")
+    assert (names["p"], names["family"], names["file"]) == ([0, 0, 0.5], None, "2020")
+    assert names["reading"] == {"sheet": "a"}
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("['a', \"b\"]", ["a", "b"]), ("(1, 2.5)", [1, 2.5]), ("YES", True), (["1e-2"], [0.01])],
+)
+def test_values(text, value):
+    assert as_typed("x", text) == value

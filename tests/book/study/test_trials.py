@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from gwbook.study.experiment import define_experiment
+from gwbook.study.readings import READINGS
+from gwbook.study.tables import Tables
+from gwbook.study.trials import paper_estimates
+from gwlib import InputError
+from gwlib.paper.approximate import estimate_from_chain
+from gwlib.paper.chain import Chain
+from gwlib.paper.exact import estimate_exact
+from gwlib.paper.run_length import run_until_enough
+from gwlib.paper.search import Search
+
+EXPERIMENT = define_experiment("theta1", 0.5, trees=1, samples=1)
+(DATASET,) = EXPERIMENT.datasets()
+
+
+def test_sharing_a_chain_and_a_start_changes_no_reading():
+    sample, rng = DATASET.sample, EXPERIMENT.streams(0, 0)
+    shared = {
+        (one.method, one.reading): one.theta for one in paper_estimates(EXPERIMENT, sample, rng)
+    }
+    for reading in READINGS:
+        search = Search(optimiser="nash", **reading._asdict())
+        chain = Chain(sample, EXPERIMENT.theta0(sample), "balanced", rng("chain"))
+        alone = estimate_from_chain(chain, run_until_enough(chain, None), rng("starts"), search)
+        assert np.array_equal(shared["approximate", reading], alone.theta)
+        alone = estimate_exact(sample, 3, rng("starts"), search)
+        assert np.array_equal(shared["exact", reading], alone.theta)
+
+
+@pytest.mark.parametrize(
+    ("name", "theta", "message"),
+    [
+        ("mine", [0.2, 0.5, 0.3], "mine has 3 entries"),
+        ("mine", [0, 1, 1, 1], "the estimate of mine must sum to 1"),
+        ("exact", [0, 0.2, 0.5, 0.3], "is taken"),
+        ("=1+1", [0, 0.2, 0.5, 0.3], "must start with a letter"),
+    ],
+)
+def test_a_readers_estimate_is_checked(name, theta, message):
+    tables = Tables(EXPERIMENT)
+    tables.begin(*DATASET)
+    with pytest.raises(InputError, match=message):
+        tables.add(name, theta)
