@@ -47,7 +47,7 @@ sphinx:
       # These serve other parts of gwlib, and are not promised to users.
       exclude-members: >-
         busiest_node, check, count_trees_seen, design, facts, from_dict, likely,
-        log_marks_probability, misfits, node_name, rows, summarise, to_dict
+        log_marks_probability, misfits, node_name, risk_facts, rows, summarise, to_dict
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true

@@ -14,7 +14,7 @@ import numpy as np
 import gwlib
 from gwbook.study.beyond.agreement import factors
 from gwbook.study.grid import load_grid
-from gwlib.inference.recursion import Laws
+from gwlib.inference.laws import Laws
 from gwlib.model.offspring import paper_distributions
 
 THETA = paper_distributions()["theta2"]

@@ -23,5 +23,6 @@ from .records.information import fisher_information as fisher_information
 from .records.record import FitCheck as FitCheck
 from .records.sample import Sample as Sample
 from .records.sampling import observe as observe
+from .records.sizes import ChainSizes as ChainSizes
 
 __version__: str

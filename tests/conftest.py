@@ -3,6 +3,7 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from filelock import FileLock
 from installing import build_wheel, install, run
@@ -49,3 +50,16 @@ def only_gwlib_may_warn():
         warnings.simplefilter("error", RuntimeWarning)
         warnings.simplefilter("ignore", GwlibWarning)
         yield
+
+
+@pytest.fixture(scope="session")
+def reference_table():
+    """Reads a CSV file of the reference data, which the project does not carry."""
+
+    def read(name):
+        path = Path(os.environ.get("GWLIB_TEST_DATA", ""), name)
+        if not path.is_file():
+            pytest.skip(f"GWLIB_TEST_DATA does not name a folder with {name}")
+        return pd.read_csv(path)
+
+    return read

@@ -86,10 +86,6 @@ def _freeze(home: Path) -> Path:
         if read_folder(folder, skip=("bytecode", "numba")) != wanted:
             shutil.rmtree(folder, ignore_errors=True)
             write_folder(folder, wanted)
-        # numba fails on a cache file that was cut short. A whole pickle ends with a full stop.
-        for compiled in folder.glob("numba/*/*.nb[ic]"):
-            if not compiled.read_bytes().endswith(b"."):
-                compiled.unlink()
         os.utime(folder)
         for other in home.glob("library-*"):
             if is_long_unused(other):

@@ -25,6 +25,9 @@ def check_fit(fit: Fit, sample: Record, rng: Seed = None) -> FitCheck:
     """
     skip_roots = fit.settings["skip_roots"]
     if not as_record(sample).summarise(skip_roots).same_data(fit.summary):
-        raise InputError("the fit was made from other data; give the sample that it came from")
+        raise InputError(
+            "the fit was made from other data, or with another p or design; give the sample that "
+            "it came from"
+        )
     random = generator(fit.settings["seed"] if rng is None else rng)
     return sample.check(fit.likely(40, random), skip_roots, random)

@@ -47,14 +47,14 @@ def estimate(
     Parameters
     ----------
     sample
-        A sample, or a histogram of complete counts. If the sample's p is None it is estimated
+        A `Sample`, `OffspringCounts` or `ChainSizes`. If a sample's p is None it is estimated
         too, from which nodes were observed.
     method
         "posterior" or "mle", which use the recursion, or the paper's "exact" or "approximate".
         The paper's two need ``max_offspring``, and assume that ``theta[0]`` is 0.
     family
-        "poisson", "negbin", "geometric", "binomial" or "zipf". None gives every number of
-        children its own probability.
+        "poisson", "negbin", "geometric", "poisson-lognormal", "binomial" or "zipf". None gives
+        every number of children its own probability.
     max_offspring
         The most children a node can have, W. Binomial and Zipf need it. Without it the other
         families are untruncated, and a free-form fit allows twice the most children seen, and at

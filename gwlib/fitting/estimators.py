@@ -34,7 +34,7 @@ def by_maximum(
         "mean": float(likelihood.mean(point)[0]),
         "parameters": {name: float(one[0]) for name, one in likelihood.named(point).items()},
         "log_likelihood": best.value,
-        "aic": 2 * likelihood.freedom - 2 * best.value,
+        "aic": 2 * likelihood.freedom - 2 * (best.value - summary.log_orderings),
         "diagnostics": best.diagnostics,
         "warnings": best.warnings,
     }
@@ -63,7 +63,9 @@ def by_posterior(
         value, aic = log_likelihood_of(summary, theta, parameters.get("p")), None
     else:
         value = float(likelihood(likelihood.coordinates(parameters))[0][0])
-        aic = 2 * likelihood.freedom - 2 * maximise(likelihood, random).value
+        aic = 2 * likelihood.freedom - 2 * (
+            maximise(likelihood, random).value - summary.log_orderings
+        )
     return {
         "theta": theta if most else _shortened(theta, summary),
         "mean": float(likelihood.mean(points).mean()),

@@ -11,6 +11,7 @@ import numpy as np
 from gwlib import __version__
 from gwlib.checks import probability
 from gwlib.errors import InputError, quoted
+from gwlib.fitting.risk import measures
 from gwlib.fitting.saved import read_fit, write_fit
 from gwlib.inference import FAMILIES
 from gwlib.inference.evidence import Evidence
@@ -126,6 +127,38 @@ class Fit:
             return dict(self._profiled("of_parameters", level))
         return {name: equal_tails(draws, level) for name, draws in self.parameter_draws.items()}
 
+    def risk(self, size: int = 100, seeds: int = 1) -> dict[str, float]:
+        """What the fit implies for a new chain from so many seeds.
+
+        "extinction" is the chance that it dies out, and "passes_size" that it grows past ``size``
+        members, seeds included; ``size`` may be up to 1,000. "share_80" is the least share of
+        individuals who have 80% of the children. From a posterior, each is a mean over draws.
+        """
+        return {name: float(found.mean()) for name, found in self._risks(size, seeds).items()}
+
+    def risk_intervals(
+        self, level: float = 0.9, size: int = 100, seeds: int = 1
+    ) -> dict[str, tuple[float, float]]:
+        """The interval for each entry of `risk`."""
+        if self.method == "posterior":
+            return {
+                name: equal_tails(found, level) for name, found in self._risks(size, seeds).items()
+            }
+        return {
+            name: self._profiled("of_measure", level, measure, key=(name, size, seeds))
+            for name, measure in measures(size, seeds).items()
+        }
+
+    def _risks(self, size: int, seeds: int) -> dict[str, np.ndarray]:
+        chosen = measures(size, seeds)
+        if (key := ("risks", size, seeds)) not in self._profiles:
+            shape, count = self._likelihood.shape, 1 if self.draws is None else len(self.draws)
+            draws = self._draws_at(np.arange(0, count, 1 + count // 1500))
+            points = np.array([draw.point for draw in draws])
+            with np.errstate(all="ignore"):
+                self._profiles[key] = {name: one(shape, points)[0] for name, one in chosen.items()}
+        return self._profiles[key]
+
     def to_frame(self, level: float = 0.9) -> "pd.DataFrame":
         """A table of offspring, estimate, lower and upper. Ends are NaN without intervals."""
         import pandas as pd
@@ -164,10 +197,8 @@ class Fit:
         least, most = settings["min_offspring"], settings["max_offspring"]
         span = f"{least} or more" if most is None else f"{least} to {most:,}"
         roots = ", roots set aside" if settings["skip_roots"] else ""
-        intervals = self.parameter_intervals(level) if self.has_intervals else {}
-        if self.has_intervals:
-            intervals["mean"] = self.mean_interval(level)
         facts = {
+            "record": self.summary.describe(),
             "model": f"{self.family or 'free-form'}, {span} children{roots}",
             "method": f"{_METHODS[self.method]} (seed {settings['seed']}, gwlib {self.version})",
         }
@@ -175,11 +206,37 @@ class Fit:
             facts["search"] = (
                 f"R's BFGS on the {settings['objective']}, from a box of {settings['box']:g}"
             )
-        for name, value in ({"mean": self.mean} | self.parameters).items():
-            facts[name] = with_interval(value, intervals.get(name), level)
+        facts["mean"] = with_interval(
+            self.mean, self.mean_interval(level) if self.has_intervals else None, level
+        )
+        intervals = self.parameter_intervals(level) if self.has_intervals else {}
+        for one in self._likelihood.parameters.values():
+            name, value = one.name, self.parameters[one.name]
+            shown = with_interval(value, intervals[name], level)
+            if (
+                self.method == "mle"
+                and one.scale == "log"
+                and one.coordinate(value) > one.highest - 1e-6
+            ):
+                shown = shown.replace(number(value), "no finite maximum", 1)
+            if name != "mean" or most is not None:
+                facts["mean before the cut" if name == "mean" else name] = shown
         if self.aic is not None:
             facts["AIC"] = f"{self.aic:,.1f}"
         return facts
+
+    def risk_facts(self, level: float = 0.9, size: int = 100) -> dict[str, str]:
+        """`risk`, in words."""
+        intervals = self.risk_intervals(level, size) if self.has_intervals else {}
+        titles = {
+            "extinction": "chance that a chain dies out",
+            "share_80": "least share behind 80% of children",
+            "passes_size": f"chance that a chain passes {size:,}",
+        }
+        risk = self.risk(size)
+        return {
+            titles[name]: with_interval(risk[name], intervals.get(name), level) for name in risk
+        }
 
     def rows(self, level: float = 0.9) -> Rows:
         """The first entries of theta under a heading, and the rest in one last row."""
@@ -200,11 +257,16 @@ class Fit:
 
     def likely(self, count: int, random: np.random.Generator) -> list[Draw]:
         """So many of a posterior's draws, or else the one estimate."""
+        return self._draws_at(
+            () if self.draws is None else random.integers(len(self.draws), size=count)
+        )
+
+    def _draws_at(self, places: Any) -> list[Draw]:
         chosen = [(self.theta, self.parameters)]
         if self.draws is not None:
             chosen = [
                 (self.draws[i], {name: draws[i] for name, draws in self.parameter_draws.items()})
-                for i in random.integers(len(self.draws), size=count)
+                for i in places
             ]
         shape = self._likelihood.shape
         return [Draw(shape, shape.point_of(t, named), t, named.get("p")) for t, named in chosen]
@@ -237,18 +299,24 @@ class Fit:
         return Likelihood(self.summary, FAMILIES[self.family](least, most, cut))
 
     @cached_property
-    def _profiles(self) -> dict[tuple[str, float], Any]:
+    def _profiles(self) -> dict[tuple[Any, ...], Any]:
+        """What has been worked out so far."""
         return {}
 
-    def _profiled(self, which: str, level: float) -> Any:
+    def _profiled(self, which: str, level: float, *arguments: Any, key: Any = None) -> Any:
         if not self.has_intervals:
             raise InputError(f"method {self.method!r} has no intervals; use 'posterior' or 'mle'")
-        key = which, probability("level", level, one_allowed=False)
-        if key not in self._profiles:
-            best = self._likelihood.point_of(self.theta, self.parameters)
-            with np.errstate(all="ignore"):
-                self._profiles[key] = getattr(Profile(self._likelihood, best, level), which)()
-        return self._profiles[key]
+        level, known = probability("level", level, one_allowed=False), self._profiles
+        with np.errstate(all="ignore"):
+            if (level,) not in known:
+                best = self._likelihood.point_of(self.theta, self.parameters)
+                known[level,] = Profile(self._likelihood, best, level)
+            if (which, level, key) not in known:
+                known[which, level, key] = getattr(known[level,], which)(*arguments)
+        return known[which, level, key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:

@@ -171,6 +171,11 @@ def draw_population(sample: Sample, theta: ArrayLike, rng: Seed = None) -> Tree:
 def _summary_of(sample: Sample) -> Summary:
     if not isinstance(sample, Sample):
         raise InputError(f"sample must be a gwlib.Sample, not {type(sample).__name__}")
+    if not sample.summarise().is_papers_design:
+        raise InputError(
+            "the hidden population can be counted only for a traced record with no lost link and "
+            "no dates: in any other, whole trees are missed in ways that it does not show"
+        )
     if sample.trees is None and not len(sample):
         raise InputError("an empty sample says nothing of how many trees there were; give trees")
     return sample.summarise()

@@ -17,6 +17,7 @@ class Report:
     fit: Fit
     check: FitCheck
     level: float
+    risk_size: int = 100
     comparison: list[dict[str, Any]] | None = None
     hidden: HiddenPopulation | None = None
 
@@ -35,6 +36,9 @@ class Report:
         sections = {
             "Read": aligned(self.sample.facts()),
             "Fit": aligned(facts),
+            "Risk, for a chain from one seed": aligned(
+                self.fit.risk_facts(self.level, self.risk_size)
+            ),
             "Offspring distribution": text_table(self.fit.rows(self.level)),
             f"Check (a p-value below {THRESHOLD} counts against the model)": aligned(checks),
         }
@@ -59,16 +63,19 @@ class Report:
                 "theta": fit.interval(level),
                 "mean": fit.mean_interval(level),
                 "parameters": fit.parameter_intervals(level),
+                "risk": fit.risk_intervals(level, self.risk_size),
             }
         document = {
             "nodes": len(self.sample),
             "trees": self.sample.count_trees_seen(),
             "read": self.sample.facts(),
+            "record": fit.summary.describe(),
             "method": fit.method,
             "family": fit.family,
             "mean": fit.mean,
             "parameters": fit.parameters,
             "theta": fit.theta,
+            "risk": fit.risk(self.risk_size) | {"size": self.risk_size},
             "intervals": intervals,
             "log_likelihood": fit.log_likelihood,
             "aic": fit.aic,

@@ -9,7 +9,7 @@ from typing import Any
 from gwlib.errors import InputError, quoted
 from gwlib.files import read_bytes, replacing
 
-FORMAT, VERSION = "gwlib fit", 1
+FORMAT, VERSION = "gwlib fit", 2
 
 
 def write_fit(values: dict[str, Any], path: str | os.PathLike[str]) -> None:
@@ -27,11 +27,12 @@ def read_fit(path: str | os.PathLike[str]) -> Any:
         raise InputError(f"{quoted(path)} is not JSON, or is cut short; save it again") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{quoted(path)} is not a saved fit; write one with Fit.save or --save")
-    if document.get("format_version") != VERSION:
+    if document.get("format_version") not in range(1, VERSION + 1):
         raise InputError(
             f"{quoted(path)} has format version {quoted(document.get('format_version'))}, and "
             f"this gwlib reads up to {VERSION}; upgrade gwlib"
         )
+    # Version 2 names the kind of record and adds to its summary. The defaults are version 1's.
     return document.get("fit")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gwlib.inference.likelihood import Likelihood
 from gwlib.inference.optimise import Objective, climb, curvature, polish
-from gwlib.inference.priors import Prior, times
+from gwlib.inference.priors import Prior
 
 
 class Approximation:
@@ -29,9 +29,6 @@ class Approximation:
             log_volumes.append(-np.log(bends).sum() / 2)
         self.centres, self.roots = np.array(centres), np.array(roots)
         self.log_volumes = np.array(log_volumes)
-
-    def to_points(self, component: np.ndarray, z: np.ndarray) -> np.ndarray:
-        return self.centres[component] + times(self.roots, component, z)
 
     def to_z(self, component: np.ndarray, points: np.ndarray) -> np.ndarray:
         offsets = zip(component, points - self.centres[component], strict=True)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from gwlib.errors import InputError
-from gwlib.inference.recursion import Evaluation, Laws
+from gwlib.inference.laws import Evaluation, Laws
 
 
 class Evidence(ABC):
@@ -31,6 +31,15 @@ class Evidence(ABC):
     @abstractmethod
     def evaluate(self, laws: Laws, log_miss: np.ndarray | None = None) -> Evaluation:
         """Each law's log-likelihood. ``log_miss`` is each one's log(1 - p), if p is unknown."""
+
+    def describe(self) -> str:
+        """The kind of record that the likelihood assumes, in one plain line."""
+        return type(self).__name__
+
+    @property
+    def log_orderings(self) -> float:
+        """What to take off the log-likelihood, so that AIC is the same in any form of the data."""
+        return 0.0
 
     def check_p_is_identified(self) -> None:
         """Refuse, with the reason, if p cannot be told apart from the offspring distribution."""

@@ -3,10 +3,11 @@
 from abc import abstractmethod
 
 import numpy as np
-from scipy.special import betainc, gammainc, gammaln
+from scipy.special import betainc, gammainc, gammaln, softmax
 
 from gwlib.inference import FAMILIES
-from gwlib.inference.recursion import Laws
+from gwlib.inference.laws import LOGNORMAL, NEGBIN, Laws
+from gwlib.inference.lognormal import log_masses
 from gwlib.inference.shapes import Parameter, Shape
 
 
@@ -96,7 +97,7 @@ class NegativeBinomial(Unbounded):
         return np.concatenate([by_mean, by_dispersion], axis=1)[:, : self.size]
 
     def uncut_laws(self, points: np.ndarray) -> Laws:
-        return Laws(np.hstack([np.exp(points[:, :1]), self.spread(points)]), closed=True)
+        return Laws(np.hstack([np.exp(points[:, :1]), self.spread(points)]), NEGBIN)
 
     def uncut_pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
         return (score * [1, -1])[:, : self.size]
@@ -122,6 +123,29 @@ class Geometric(NegativeBinomial):
 
     def spread(self, points: np.ndarray) -> np.ndarray:
         return np.ones((len(points), 1))
+
+
+class PoissonLognormal(Unbounded):
+    """Poisson, with a rate whose log is normal between individuals, with deviation sigma."""
+
+    title = "Poisson-lognormal"
+    parameters = (Parameter("mean", "log"), Parameter("sigma", "softplus", -16.0, 15.0))
+
+    def log_weights(self, points: np.ndarray) -> np.ndarray:
+        return log_masses(self.uncut_laws(points).rows, self.most)[:, self.least :]
+
+    def uncut_laws(self, points: np.ndarray) -> Laws:
+        values = [one.value(column) for one, column in zip(self.parameters, points.T, strict=True)]
+        return Laws(np.column_stack(values), LOGNORMAL)
+
+    def uncut_pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
+        sigma = self.parameters[1].value(points[:, 1])
+        return np.column_stack([score[:, 0], score[:, 1] * -np.expm1(-sigma) / sigma])
+
+    def uncut_at_least(self, point: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        (mean, sigma), z = self.uncut_laws(point[None]).rows[0], np.linspace(-7, 7, 281)
+        rates = mean * np.exp(sigma * (z - sigma / 2))
+        return gammainc(counts[:, None], rates) @ softmax(-z * z / 2)
 
 
 class Binomial(Family):

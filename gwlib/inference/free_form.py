@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gwlib.inference.laws import Laws
 from gwlib.inference.priors import Dirichlet, Prior, as_concentration, default_prior
 from gwlib.inference.shapes import Shape
 
@@ -24,6 +25,14 @@ class LogRatios(Shape):
 
     def pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
         return score[:, 1:]
+
+    def laws(self, points: np.ndarray) -> Laws:
+        """As for any shape, in fewer steps, since the sampler spends most of its time here."""
+        rows = np.zeros((len(points), self.most + 1))
+        rows[:, self.least + 1 :] = points
+        if self.least:
+            rows[:, : self.least] = -np.inf
+        return Laws(rows)
 
     def prior(self, concentration: ArrayLike | None) -> Prior:
         if concentration is None:

@@ -5,7 +5,7 @@ from scipy.special import expit, log_expit, xlog1py, xlogy
 
 from gwlib.inference.evidence import Evidence
 from gwlib.inference.free_form import TINY
-from gwlib.inference.recursion import Laws
+from gwlib.inference.laws import Laws
 from gwlib.inference.shapes import Parameter, Shape
 
 

@@ -11,8 +11,10 @@ and jagged shapes. It is centred on the uniform distribution and depends only on
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +26,24 @@ AMPLITUDES = (0.5, 1.0, 2.0, 4.0)
 ROUGHNESSES = (0.25, 0.5, 1.0, 2.0)
 
 
+class Belief(NamedTuple):
+    """A prior with each row's component fixed."""
+
+    gradient: Callable[[np.ndarray], np.ndarray]  # of the log density, at each row
+    log_density: Callable[[np.ndarray, np.ndarray], np.ndarray]  # given those rows and gradients
+
+
 class Prior(ABC):
     components = 1
 
     @abstractmethod
+    def under(self, component: np.ndarray) -> Belief: ...
+
     def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log density and its gradient at each row, under that row's component."""
+        belief = self.under(component)
+        gradient = belief.gradient(points)
+        return belief.log_density(points, gradient), gradient
 
     @abstractmethod
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray: ...
@@ -42,13 +56,16 @@ class NormalMixture(Prior):
         self.precisions = np.linalg.inv(covariances)
         self.log_scales = np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
 
-    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        gradient = -times(self.precisions, component, points)
-        return np.vecdot(gradient, points) / 2 - self.log_scales[component], gradient
+    def under(self, component: np.ndarray) -> Belief:
+        pull = multiplier(self.precisions, component)
+        return Belief(
+            lambda points: -pull(points),
+            lambda points, gradient: np.vecdot(gradient, points) / 2 - self.log_scales[component],
+        )
 
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
         noise = random.standard_normal((count, self.factors.shape[1]))
-        return times(self.factors, random.integers(self.components, size=count), noise)
+        return multiplier(self.factors, random.integers(self.components, size=count))(noise)
 
 
 class Dirichlet(Prior):
@@ -57,10 +74,15 @@ class Dirichlet(Prior):
     def __init__(self, concentration: np.ndarray) -> None:
         self.concentration, self.total = concentration, concentration.sum()
 
-    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        log_sum = np.logaddexp.reduce(points, axis=1, initial=0.0)
-        gradient = self.concentration[1:] - self.total * np.exp(points - log_sum[:, None])
-        return points @ self.concentration[1:] - self.total * log_sum, gradient
+    def under(self, component: np.ndarray) -> Belief:
+        def log_sum(points: np.ndarray) -> np.ndarray:
+            return np.logaddexp.reduce(points, axis=1, initial=0.0)
+
+        counts = self.concentration[1:]
+        return Belief(
+            lambda points: counts - self.total * np.exp(points - log_sum(points)[:, None]),
+            lambda points, _: points @ counts - self.total * log_sum(points),
+        )
 
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
         # Gamma(a) is Gamma(a + 1) U^(1/a), whose log cannot underflow however small a is.
@@ -76,23 +98,39 @@ class WithUnknownP(Prior):
     def __init__(self, rest: Prior) -> None:
         self.rest, self.components = rest, rest.components
 
-    def __call__(self, points: np.ndarray, component: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        (value, gradient), odds = self.rest(points[:, :-1], component), points[:, -1]
-        value += (log_expit(odds) + log_expit(-odds)) / 2
-        return value, np.column_stack([gradient, 0.5 - expit(odds)])
+    def under(self, component: np.ndarray) -> Belief:
+        rest = self.rest.under(component)
+
+        def gradient(points: np.ndarray) -> np.ndarray:
+            return np.column_stack([rest.gradient(points[:, :-1]), 0.5 - expit(points[:, -1])])
+
+        def log_density(points: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+            of_p = (log_expit(points[:, -1]) + log_expit(-points[:, -1])) / 2
+            return rest.log_density(points[:, :-1], slopes[:, :-1]) + of_p
+
+        return Belief(gradient, log_density)
 
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
         return np.column_stack([self.rest.draw(count, random), logit(random.beta(0.5, 0.5, count))])
 
 
-def times(matrices: np.ndarray, component: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Each row of ``vectors``, multiplied by its component's matrix."""
-    if vectors.size * vectors.shape[1] <= 100_000:
-        return (matrices.take(component, axis=0) @ vectors[:, :, None])[:, :, 0]
-    products = np.empty_like(vectors)  # too large to copy a matrix for every row
-    for index in np.unique(component):
-        products[component == index] = vectors[component == index] @ matrices[index].T
-    return products
+def multiplier(matrices: np.ndarray, component: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that multiplies each row by its component's matrix."""
+    if component.size * matrices[0].size <= 100_000:
+        chosen = matrices.take(component, axis=0)
+        return lambda vectors: (chosen @ vectors[:, :, None])[:, :, 0]
+    # Too large to copy a matrix for every row.
+    groups = [
+        (matrices[one].T, np.flatnonzero(component == one)) for one in set(component.tolist())
+    ]
+
+    def times(vectors: np.ndarray) -> np.ndarray:
+        products = np.empty_like(vectors)
+        for matrix, rows in groups:
+            products[rows] = vectors[rows] @ matrix
+        return products
+
+    return times
 
 
 @lru_cache(maxsize=2)

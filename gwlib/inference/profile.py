@@ -3,6 +3,8 @@
 "Nearly" is set by the chi-squared law of the likelihood ratio, a large-sample approximation.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -11,13 +13,18 @@ from scipy.special import ndtri
 from gwlib.inference.likelihood import Likelihood
 from gwlib.inference.mle import lifted, objective_of
 from gwlib.inference.optimise import Objective, climb, polish
+from gwlib.inference.shapes import Shape
 
 GRID_TICKS = {1: 200, 2: 40, 3: 14}  # by the number of parameters; 7 for more
+
+
+TANGENTS = 3
 
 
 class Profile:
     def __init__(self, likelihood: Likelihood, best: np.ndarray, level: float) -> None:
         self.likelihood, self.best = likelihood, best
+        self._coordinates: dict[int, tuple[float, float]] = {}
         self.objective = objective_of(likelihood)
         self.top = float(self.objective(best[None])[0][0])
         self.reach = float(ndtri((1 + level) / 2))  # the root of twice the allowed fall
@@ -40,19 +47,60 @@ class Profile:
         if not shape.parameters:
             return ends
         # A family's parameters have plateaus, on which that search can stop short.
-        means = np.concatenate([ends, *map(self.likelihood.mean, self._blocks(self._region()))])
+        means = np.concatenate([ends, *map(self.likelihood.mean, self._blocks(self._region))])
         return float(means.min()), float(means.max())
 
     def of_theta(self) -> np.ndarray:
         shape = self.likelihood.shape
         if shape.parameters:
-            masses = map(self.likelihood.theta, self._blocks(self._region()))
+            masses = map(self.likelihood.theta, self._blocks(self._region))
             spans = np.array([(block.min(axis=0), block.max(axis=0)) for block in masses])
             return np.array([spans[:, 0].min(axis=0), spans[:, 1].max(axis=0)])
         ends = np.zeros((2, shape.most + 1))
         for j in range(shape.least, shape.most + 1):
             ends[:, j] = self._ends(self._average_of(1.0 * (shape.children == j)), 0, 1)
         return ends
+
+    def of_measure(
+        self, measure: Callable[[Shape, np.ndarray], tuple[np.ndarray, np.ndarray]]
+    ) -> tuple[float, float]:
+        """The range of any smooth function of the distribution; see `fitting.risk.Measure`."""
+        shape = self.likelihood.shape
+        if shape.parameters:
+            found = [
+                measure(shape, block[:, : shape.size])[0] for block in self._blocks(self._region)
+            ]
+            return float(np.nanmin(np.concatenate(found))), float(np.nanmax(np.concatenate(found)))
+
+        def value(point: np.ndarray) -> float:
+            return float(measure(shape, point[None, : shape.size])[0][0])
+
+        def along_tangent(point: np.ndarray, way: int) -> np.ndarray:
+            nearby = shape.lifted(point[: shape.size], 1e-9)[None]
+            slopes = way * (measure(shape, nearby)[1] / shape.theta(nearby))[0, shape.least :]
+            if not 1e-12 < np.ptp(slopes) < np.inf:
+                return point
+            tangent = np.pad((slopes - slopes.min()) / np.ptp(slopes), (shape.least, 0))
+            return self._end(self._average_of(tangent), 1)[1]
+
+        # Go as far as a tangent leads, and take a new one there. The measure may be flat at the
+        # best fit, or have more than one extreme, so the ends of the mean are starts too.
+        starts = [self.best, *self._extremes_of_mean]
+        values = list(map(value, starts))
+        for way in (1, -1):
+            points = starts
+            for _ in range(TANGENTS):
+                points = [along_tangent(point, way) for point in points]
+                values += map(value, points)
+                points = [max(points, key=lambda point: way * value(point))]
+        return float(np.nanmin(values)), float(np.nanmax(values))
+
+    @cached_property
+    def _extremes_of_mean(self) -> list[np.ndarray]:
+        shape = self.likelihood.shape
+        return [
+            self._end(self._average_of(shape.children), end)[1] for end in (shape.least, shape.most)
+        ]
 
     def _average_of(self, values: np.ndarray) -> Objective:
         """The quantity ``theta @ values``."""
@@ -69,6 +117,11 @@ class Profile:
         return quantity
 
     def _of_coordinate(self, index: int) -> tuple[float, float]:
+        if index not in self._coordinates:
+            self._coordinates[index] = self._search_coordinate(index)
+        return self._coordinates[index]
+
+    def _search_coordinate(self, index: int) -> tuple[float, float]:
         axis = np.eye(self.likelihood.size)[index]
         return self._ends(
             lambda points: (points[:, index], np.tile(axis, (len(points), 1))),
@@ -77,14 +130,17 @@ class Profile:
         )
 
     def _ends(self, quantity: Objective, lowest: float, highest: float) -> tuple[float, float]:
-        return self._end(quantity, lowest), self._end(quantity, highest)
+        return self._end(quantity, lowest)[0], self._end(quantity, highest)[0]
 
-    def _end(self, quantity: Objective, limit: float) -> float:
-        """Walk from the estimate towards ``limit`` until the profile has fallen far enough."""
+    def _end(self, quantity: Objective, limit: float) -> tuple[float, np.ndarray]:
+        """Walk from the estimate towards ``limit`` until the profile has fallen far enough.
+
+        Returns the quantity there, and the point.
+        """
         centre = float(quantity(self.best[None])[0][0])
         room, sign = abs(limit - centre), np.sign(limit - centre)
         if room < 1e-9:
-            return float(limit)
+            return float(limit), self.best
         # The root of twice the fall is nearly linear in the distance, so interpolate that.
         near, near_root, far, far_root = 0.0, 0.0, np.inf, np.inf
         distance, start = min(room, 1 / np.sqrt(self.likelihood.summary.nodes + 1)), self.best
@@ -97,7 +153,7 @@ class Profile:
                 far, far_root = distance, root
             elif distance >= room:
                 reached = float(quantity(point[None])[0][0])  # a family may not go that far
-                return float(limit) if abs(limit - reached) < 0.01 * room else reached
+                return float(limit) if abs(limit - reached) < 0.01 * room else reached, point
             else:
                 near, near_root, start = distance, root, point
             if far == np.inf:
@@ -105,7 +161,7 @@ class Profile:
             else:
                 share = (self.reach - near_root) / (far_root - near_root)
                 distance = near + np.clip(share, 0.02, 0.98) * (far - near)
-        return float(quantity(point[None])[0][0])
+        return float(quantity(point[None])[0][0]), point
 
     def _held_near(
         self, quantity: Objective, target: float, distance: float, start: np.ndarray
@@ -126,6 +182,7 @@ class Profile:
         peak = climb(tied, lifted(likelihood, start, 0.1 / scale), *limits, scale)
         return (polish(tied, peak.point, *limits) if likelihood.size <= 30 else peak).point
 
+    @cached_property
     def _region(self) -> np.ndarray:
         """Points that fill a family's region of good fits, and line its edge.
 

@@ -1,224 +1,234 @@
-"""The likelihood without a sum over trees, and its gradient.
+"""The likelihood of recorded families without a sum over trees, and its gradient.
 
-Let f be the generating function of theta and q[l] the probability that nobody is observed in the
-subtree of a node at depth l: q[L] = 1 - p[L] and q[l] = (1 - p[l]) f(q[l+1]). A node of the sample
-at depth l with k sampled children contributes the k-th derivative of f at q[l+1]. With no depth
-limit, q is the same at every depth and solves q = (1 - p) f(q).
+Let f be the generating function of theta. Under every design, a recorded node with k recorded
+children contributes the k-th derivative of f at u, the chance that a given child leaves no link
+to it. A child leaves none if it is absent from the record, which has the chance q, if its link is
+lost, or if it comes after the record's last day:
 
-Only log q is carried. It cannot underflow in a deep tree, and where q is near 1 it is close to
--(1 - q) and is computed to full relative precision, so 1 - q loses nothing to cancellation.
+    u = 1 - sum over delays a of links[a] (1 - q of a child born a days later)
+    q = (1 - p) f(u) if the observed are traced to their roots, and 1 - p if not
 
-The gradient is taken in reverse: one pass up the levels for q, one pass down for its effect.
+Both depend on the *stage*: the generation, where there is a depth limit, and the day, where there
+are dates. The paper's design has one day and no lost link, so that u is the q of the level below.
+
+Only logs are carried. They cannot underflow in a deep tree, and near 1 they are computed to full
+relative precision, so 1 - q loses nothing to cancellation. The gradient is taken in reverse: one
+pass back through the stages for q and u, and one forwards for their effect.
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
-compiled = njit(cache=True, error_model="numpy")
+from gwlib.compiling import compiled, lean
+from gwlib.inference.laws import (
+    LOG_THETA,
+    MASSES,
+    NEGBIN,
+    SCORE,
+    THETA,
+    Evaluation,
+    Laws,
+    load,
+    rising_factors,
+    term,
+    work_array,
+)
 
-# The rows of a law's work array. A closed-form law keeps (mean, 1 / dispersion) in the first.
-LOG_THETA, THETA, LOG_FACTORIAL, SCRATCH, SCORE = range(5)
+# The rows of the array of chances, which has a column for each stage.
+LOG_Q, LOG_U, ABSENT, PRESENT, EFFECT = range(5)
+NO_HEADS = np.zeros((0, 3), np.int64)
 
 
-class Laws(NamedTuple):
-    """A batch of offspring distributions, one a row of log weights that need not sum to 1.
+class Design(NamedTuple):
+    """How a record was collected. Stage number ``level * days + day`` is a day of a generation."""
 
-    With ``closed``, a row is (mean, 1 / dispersion) of an untruncated negative binomial.
-    """
-
-    rows: np.ndarray
-    closed: bool = False
-
-
-class Evaluation(NamedTuple):
-    """One row for each law evaluated."""
-
-    value: np.ndarray  # the log-likelihood, without the factor for the marks
-    score: np.ndarray  # its gradient in the log weights, or in the logs of the closed form's pair
-    miss_score: np.ndarray  # its derivative in log(1 - p)
+    log_miss: np.ndarray  # log(1 - p) for each generation, or one value if they are endless
+    endless: bool
+    traced: bool = True
+    links: np.ndarray = np.ones(1)  # [a]: a child comes a days later, and its link is known
+    no_link: np.ndarray = np.zeros(1)  # [day]: a child's link is lost, or it comes too late
 
 
 def evaluate(
     laws: Laws,
+    design: Design,
     rows: np.ndarray,
-    log_miss: np.ndarray,
-    shifts: np.ndarray | None,
-    endless: bool,
-    unseen: int,
-    conditioned: int,
+    heads: np.ndarray = NO_HEADS,
+    unseen: int = 0,
+    conditioned: int = 0,
+    shifts: np.ndarray | None = None,
 ) -> Evaluation:
-    """The likelihood of nodes counted in ``rows`` of (level, sampled children, nodes).
+    """The likelihood of the nodes counted in ``rows`` of (stage, recorded children, nodes).
 
-    ``shifts`` is added to ``log_miss`` for each law. Of the trees, ``unseen`` were missed, and
-    ``conditioned`` are known only because they were not.
+    Of the trees that begin at stage 0, ``unseen`` were missed, and ``conditioned`` are known only
+    because they were not. ``heads`` has rows of (stage, more such trees, children of that stage's
+    nodes of which nothing is used but the link). ``shifts`` is added to each law's log(1 - p).
     """
     shifts = np.zeros(len(laws.rows)) if shifts is None else shifts
-    design = (log_miss, shifts, endless, rows, unseen, conditioned)
-    value, score, miss_score = _evaluate(np.ascontiguousarray(laws.rows), laws.closed, *design)
-    if laws.closed:
-        # The k-th derivative also has the factors mean * (1 + i * spread) for i below k.
+    data = (rows, heads, unseen, conditioned, shifts)
+    value, score, miss_score = _evaluate(np.ascontiguousarray(laws.rows), laws.form, *design, *data)
+    if laws.form == NEGBIN:
         exceeding = np.cumsum(np.bincount(rows[:, 1], rows[:, 2])[:0:-1], dtype=float)[::-1]
-        steps = np.arange(exceeding.size) * laws.rows[:, 1:]
-        value += exceeding.sum() * np.log(laws.rows[:, 0]) + np.log1p(steps) @ exceeding
+        logs, slopes = rising_factors(laws, exceeding.size)
+        value += logs @ exceeding
         score[:, 0] += exceeding.sum()
-        score[:, 1] += (steps / (1 + steps)) @ exceeding
+        score[:, 1] += slopes @ exceeding
     return Evaluation(value, score, miss_score)
+
+
+def log_chances(theta: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """log q and log u at each stage."""
+    law = work_array(theta.size)
+    law[THETA] = theta
+    with np.errstate(divide="ignore"):
+        law[LOG_THETA] = np.log(theta)
+    chances = np.empty((5, design.log_miss.size * design.no_link.size))
+    fill_chances(law, MASSES, *design, 0.0, chances)
+    return chances[LOG_Q], chances[LOG_U]
 
 
 def log_unseen(theta: np.ndarray, log_miss: np.ndarray, endless: bool) -> np.ndarray:
     """log q at depths 0 to L. With no limit it has two equal entries: a node's and its child's."""
-    law = np.zeros((5, theta.size))
-    law[THETA] = theta
-    with np.errstate(divide="ignore"):
-        law[LOG_THETA] = np.log(theta)
-    log_q = np.empty(log_miss.size + endless)
-    _fill_log_q(law, False, log_miss, 0.0, endless, log_q)
-    return log_q
+    return np.repeat(log_chances(theta, Design(log_miss, endless))[0], 1 + endless)
 
 
-@compiled
-def _term(
-    law: np.ndarray, closed: bool, k: int, log_q: float, weight: float
-) -> tuple[float, float]:
-    """log f^(k)(q) and its slope in log q. Adds ``weight`` times its gradient to the score."""
-    size = law.shape[1]
-    if closed:
-        mean, spread = law[0, 0], law[0, 1]
-        seen = -mean * math.expm1(log_q)
-        log_base = math.log1p(spread * seen)
-        exponent = log_base / spread if spread > 0 else seen
-        rate = (1 + k * spread) / (1 + spread * seen)
-        law[SCORE, 0] -= weight * rate * seen
-        law[SCORE, 1] += weight * (exponent - rate * seen)
-        return -exponent - k * log_base, rate * mean * math.exp(log_q)
+@lean
+def _log_u(log_q: float, link: float, linked: float, unlinked: float) -> tuple[float, float]:
+    """log u and its slope in the log q of a child born on the same day.
 
-    if k == 0 and log_q > -0.5:
-        # Near q = 1 sum f(q) - 1, whose terms share a sign.
-        q, first = math.exp(log_q), math.expm1(log_q)
-        power_less_one = deficit = moment = 0.0
-        for j in range(size):
-            law[SCRATCH, j] = power_less_one
-            deficit += law[THETA, j] * power_less_one
-            moment += j * law[THETA, j] * (1 + power_less_one)
-            power_less_one = power_less_one * q + first
-        if deficit > -0.5:
-            scale = weight / (1 + deficit)
-            for j in range(size if weight else 0):
-                law[SCORE, j] += scale * law[THETA, j] * (law[SCRATCH, j] - deficit)
-            return math.log1p(deficit), moment / (1 + deficit)
-
-    stop = size if log_q > -math.inf else min(k + 1, size)
-    peak = -math.inf
-    for j in range(k, stop):
-        log_term = law[LOG_THETA, j] + law[LOG_FACTORIAL, j] - law[LOG_FACTORIAL, j - k]
-        law[SCRATCH, j] = log_term + (j - k) * log_q if j > k else log_term
-        if law[SCRATCH, j] > peak:
-            peak = law[SCRATCH, j]
-    if peak == -math.inf:
-        return peak, 0.0
-    total = hidden = 0.0
-    for j in range(k, stop):
-        law[SCRATCH, j] = math.exp(law[SCRATCH, j] - peak)
-        total += law[SCRATCH, j]
-        hidden += (j - k) * law[SCRATCH, j]
-    for j in range(size if weight else 0):
-        share = law[SCRATCH, j] / total if k <= j < stop else 0.0
-        law[SCORE, j] += weight * (share - law[THETA, j])
-    return peak + math.log(total), hidden / total
+    ``linked`` and ``unlinked`` are the chances of all other children. They and ``link`` sum to 1.
+    """
+    if link == 1:
+        return log_q, 1.0
+    linked -= link * math.expm1(log_q)
+    same_day = link * math.exp(log_q)
+    log_u = math.log1p(-linked) if linked < 0.5 else math.log(unlinked + same_day)
+    return log_u, same_day / (unlinked + same_day) if same_day else 0.0
 
 
-@compiled
-def _fill_log_q(
-    law: np.ndarray,
-    closed: bool,
-    log_miss: np.ndarray,
-    shift: float,
-    endless: bool,
-    log_q: np.ndarray,
-) -> None:
-    zero: Any = np.int64(0)  # a literal 0 would have numba compile _term a second time
-    last = log_miss[-1] + shift
-    log_q[-1] = last
-    if not endless:
-        for level in range(log_q.size - 2, -1, -1):
-            log_f, _ = _term(law, closed, zero, log_q[level + 1], 0.0)
-            log_q[level] = log_miss[level] + shift + log_f
-        return
-    # log f is convex in log q, so Newton's method climbs from below straight to the smaller root.
-    root = last + _term(law, closed, zero, -math.inf, 0.0)[0]
+@lean
+def _fixed_point(
+    law: np.ndarray, form: int, log_miss: float, link: float, linked: float, unlinked: float
+) -> float:
+    """The least log q that solves q = (1 - p) f(u), where u depends on that same q."""
+    zero: Any = np.int64(0)  # a literal 0 would have numba compile term a second time
+    # The log of f(u) is convex in log q, so Newton's method climbs from below straight to the root.
+    root = log_miss + term(law, form, zero, _log_u(-math.inf, link, linked, unlinked)[0], 0.0)[0]
     for _ in range(1000 if root > -math.inf else 0):
-        log_f, slope = _term(law, closed, zero, root, 0.0)
-        if slope >= 1:  # only by rounding, when the root is already reached
+        log_u, own = _log_u(root, link, linked, unlinked)
+        log_f, slope = term(law, form, zero, log_u, 0.0)
+        if slope * own >= 1:  # only by rounding, when the root is already reached
             break
-        step = (last + (log_f - root)) / (1 - slope)
-        root = root + step if root + step < last else last
+        step = (log_miss + (log_f - root)) / (1 - slope * own)
+        root = root + step if root + step < log_miss else log_miss
         if abs(step) <= -1e-10 * root:
             break
-    log_q[0] = log_q[1] = root
+    return root
 
 
-@compiled
-def _load(law: np.ndarray, closed: bool, row: np.ndarray) -> None:
-    peak, total = -math.inf, 0.0
-    for j in range(row.size):
-        law[SCORE, j] = 0.0
-        law[LOG_THETA, j] = row[j]
-        if row[j] > peak:
-            peak = row[j]
-    if closed:
-        return
-    for j in range(row.size):
-        law[THETA, j] = math.exp(row[j] - peak)
-        total += law[THETA, j]
-    log_total = math.log(total)
-    for j in range(row.size):
-        law[THETA, j] /= total
-        law[LOG_THETA, j] = row[j] - peak - log_total
+@lean
+def fill_chances(
+    law: np.ndarray,
+    form: int,
+    log_miss: np.ndarray,
+    endless: bool,
+    traced: bool,
+    links: np.ndarray,
+    no_link: np.ndarray,
+    shift: float,
+    chances: np.ndarray,
+) -> None:
+    zero: Any = np.int64(0)
+    days = no_link.size
+    for level in range(log_miss.size - 1, -1, -1):
+        for day in range(days - 1, -1, -1):
+            stage, log_q, log_u = level * days + day, log_miss[level] + shift, 0.0
+            if endless or level < log_miss.size - 1:
+                below = stage if endless else stage + days
+                linked, unlinked = 0.0, no_link[day]
+                for delay in range(1, min(links.size, days - day)):
+                    linked += links[delay] * chances[PRESENT, below + delay]
+                    unlinked += links[delay] * chances[ABSENT, below + delay]
+                if endless and traced:
+                    log_q = _fixed_point(law, form, log_q, links[0], linked, unlinked)
+                same_day = log_q if endless else chances[LOG_Q, below]
+                log_u = _log_u(same_day, links[0], linked, unlinked)[0]
+                if traced and not endless:
+                    log_q += term(law, form, zero, log_u, 0.0)[0]
+            chances[LOG_Q, stage], chances[LOG_U, stage] = log_q, log_u
+            chances[EFFECT, stage] = 0.0
+            if days > 1 or links[0] < 1:
+                chances[ABSENT, stage], chances[PRESENT, stage] = (
+                    math.exp(log_q),
+                    -math.expm1(log_q),
+                )
 
 
 @compiled
 def _evaluate(
     laws: np.ndarray,
-    closed: bool,
+    form: int,
     log_miss: np.ndarray,
-    shifts: np.ndarray,
     endless: bool,
+    traced: bool,
+    links: np.ndarray,
+    no_link: np.ndarray,
     rows: np.ndarray,
+    heads: np.ndarray,
     unseen: int,
     conditioned: int,
+    shifts: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     count, size = laws.shape
     values, scores, miss_scores = np.empty(count), np.empty((count, size)), np.empty(count)
-    law, log_q = np.empty((5, size)), np.empty(log_miss.size + endless)
-    for j in range(size):
-        law[LOG_FACTORIAL, j] = math.lgamma(j + 1.0)
+    days, stages = no_link.size, log_miss.size * no_link.size
+    law, chances = work_array(size), np.empty((5, stages))
     zero: Any = np.int64(0)
     for index in range(count):
-        _load(law, closed, laws[index])
-        _fill_log_q(law, closed, log_miss, shifts[index], endless, log_q)
-        # ``effect`` is the derivative of the log-likelihood in the current level's log q.
-        value, effect = unseen * log_q[0] if unseen else 0.0, float(unseen)
-        if conditioned:
-            value -= conditioned * math.log(-math.expm1(log_q[0]))
-            effect += conditioned / math.expm1(-log_q[0])
-        miss_score, row = 0.0, 0
-        for level in range(log_q.size - 1):
-            below, effect_below = log_q[level + 1], 0.0
-            while row < rows.shape[0] and rows[row, 0] == level:
+        load(law, form, laws[index])
+        fill_chances(law, form, log_miss, endless, traced, links, no_link, shifts[index], chances)
+        # ``effect`` is the log-likelihood's derivative in a stage's log q, and ``by_u`` in log u.
+        value, chances[EFFECT, 0] = unseen * chances[LOG_Q, 0] if unseen else 0.0, unseen
+        miss_score, row, head = 0.0, 0, 0
+        for stage in range(stages):
+            log_q, log_u, effect = (
+                chances[LOG_Q, stage],
+                chances[LOG_U, stage],
+                chances[EFFECT, stage],
+            )
+            seen, by_u = conditioned if stage == 0 else 0, 0.0
+            if head < len(heads) and heads[head, 0] == stage:
+                seen += heads[head, 1]
+                if heads[head, 2]:
+                    value += heads[head, 2] * math.log(-math.expm1(log_u))
+                    by_u -= heads[head, 2] / math.expm1(-log_u)
+                head += 1
+            if seen:
+                value -= seen * math.log(-math.expm1(log_q))
+                effect += seen / math.expm1(-log_q)
+            while row < len(rows) and rows[row, 0] == stage:
                 nodes = float(rows[row, 2])
-                term, slope = _term(law, closed, rows[row, 1], below, nodes)
-                value += nodes * term
-                effect_below += nodes * slope
+                log_derivative, slope = term(law, form, rows[row, 1], log_u, nodes)
+                value += nodes * log_derivative
+                by_u += nodes * slope
                 row += 1
-            if endless:  # the implicit function theorem, at the fixed point
-                effect = (effect + effect_below) / (1 - _term(law, closed, zero, below, 0.0)[1])
+            below = stage if endless else stage + days
+            if traced and below < stages:
+                scale = math.exp(-log_u) if links[0] < 1 and log_u > -700 else 0.0
+                own = 1.0 if links[0] == 1 else links[0] * chances[ABSENT, below] * scale
+                if endless:  # the implicit function theorem, at the fixed point
+                    effect = (effect + by_u * own) / (
+                        1 - term(law, form, zero, log_u, 0.0)[1] * own
+                    )
+                by_u += effect * term(law, form, zero, log_u, effect)[1]
+                chances[EFFECT, below] += by_u * own
+                for delay in range(1, min(links.size, days - stage % days) if days > 1 else 0):
+                    later = below + delay
+                    chances[EFFECT, later] += by_u * scale * links[delay] * chances[ABSENT, later]
             miss_score += effect
-            effect = effect_below + effect * _term(law, closed, zero, below, effect)[1]
-        values[index] = value
-        miss_scores[index] = miss_score if endless else miss_score + effect
+        values[index], miss_scores[index] = value, miss_score
         for j in range(size):
             scores[index, j] = law[SCORE, j]
     return values, scores, miss_scores

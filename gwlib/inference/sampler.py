@@ -12,7 +12,7 @@ import numpy as np
 
 from gwlib.inference.approximation import Approximation, at_mode, over_draws
 from gwlib.inference.likelihood import Likelihood
-from gwlib.inference.priors import Prior, times
+from gwlib.inference.priors import Prior, multiplier
 
 CHAINS = 16
 WARM_UP = 20  # iterations in each of its two stages
@@ -83,11 +83,28 @@ class Sampler:
         return np.concatenate(points[WARM_UP // 4 :])
 
     def _at(self, component: np.ndarray, z: np.ndarray) -> State:
-        point = self.normal.to_points(component, z)
-        (fit, score), (belief, pull) = self.likelihood(point), self.prior(point, component)
-        density = fit + belief + self.normal.log_volumes[component]
+        return self._leap(component, z, z, z, 0)
+
+    def _leap(
+        self,
+        component: np.ndarray,
+        z: np.ndarray,
+        momentum: np.ndarray,
+        step: np.ndarray,
+        kicks: int,
+    ) -> State:
+        """The state at z, or where so many more kicks and drifts lead. They change ``momentum``."""
+        centres, stretch = self.normal.centres[component], multiplier(self.normal.roots, component)
+        belief = self.prior.under(component)
+        for left in range(kicks, -1, -1):
+            point = centres + stretch(z)
+            (fit, score), pull = self.likelihood(point), belief.gradient(point)
+            gradient = stretch(score + pull)
+            if left:
+                momentum += step * gradient
+                z = z + step * momentum
+        density = fit + belief.log_density(point, pull) + self.normal.log_volumes[component]
         density[~np.isfinite(density)] = -np.inf
-        gradient = times(self.normal.roots, component, score + pull)
         return State(component, z, point, density, gradient)
 
     def _advance(self) -> float:
@@ -96,9 +113,11 @@ class Sampler:
         step = (self.step * self.pace[state.component] * random.uniform(0.4, 1.3, CHAINS))[:, None]
         initial = random.standard_normal(state.z.shape)
         momentum = initial - step / 2 * state.gradient
-        for _ in range(min(int(self.trajectory / self.step + random.random()), MAX_LEAPS)):
+        if leaps := min(int(self.trajectory / self.step + random.random()), MAX_LEAPS):
             momentum += step * state.gradient
-            state = self._at(state.component, state.z + step * momentum)
+            state = self._leap(
+                state.component, state.z + step * momentum, momentum, step, leaps - 1
+            )
         momentum += step / 2 * state.gradient
         kinetic_loss = (np.vecdot(initial, initial) - np.vecdot(momentum, momentum)) / 2
         acceptance = self._accept(state, kinetic_loss)

@@ -4,20 +4,30 @@ The optimiser, the sampler and the profile know a shape only by the methods here
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, expit, logit, softmax
 
+from gwlib.inference.laws import Laws
 from gwlib.inference.priors import NormalMixture, Prior
-from gwlib.inference.recursion import Laws
 
 PRIOR_SPREAD = 2.0
 
 
+# Each scale, from a coordinate to a value and back. Softplus is a log near 0, and linear far out.
+_SCALES: dict[str, tuple[Callable[..., np.ndarray], Callable[..., np.ndarray]]] = {
+    "log": (np.exp, np.log),
+    "odds": (expit, logit),
+    "linear": (np.asarray, np.asarray),
+    "softplus": (lambda x: np.logaddexp(0, x), lambda value: value + np.log(-np.expm1(-value))),
+}
+
+
 class Parameter(NamedTuple):
-    """A named quantity whose coordinate is its log, its log odds or itself."""
+    """A named quantity whose coordinate is on one of those scales."""
 
     name: str
     scale: str
@@ -26,11 +36,11 @@ class Parameter(NamedTuple):
     long_tailed: bool = False  # then the median sums up its posterior better than the mean
 
     def value(self, coordinate: np.ndarray) -> np.ndarray:
-        return {"log": np.exp, "odds": expit, "linear": np.asarray}[self.scale](coordinate)
+        return _SCALES[self.scale][0](coordinate)
 
     def coordinate(self, value: np.ndarray | float) -> np.ndarray:
         with np.errstate(divide="ignore"):
-            raw = {"log": np.log, "odds": logit, "linear": np.asarray}[self.scale](value)
+            raw = _SCALES[self.scale][1](value)
         return np.clip(raw, self.lowest, self.highest)
 
 

@@ -6,10 +6,21 @@ from numpy.typing import ArrayLike
 from gwlib.checks import Seed, generator, whole_number
 from gwlib.errors import InputError
 from gwlib.model.offspring import as_distribution
+from gwlib.model.timing import MAX_DAYS, Timing, as_interval
 from gwlib.model.tree import MAX_DEPTH, MAX_NODES, Tree
 
+MAX_GENERATIONS = 100_000  # of a dated process
 
-def simulate(theta: ArrayLike, depth: int | None, rng: Seed = None, *, trees: int = 1) -> Tree:
+
+def simulate(
+    theta: ArrayLike,
+    depth: int | None,
+    rng: Seed = None,
+    *,
+    trees: int = 1,
+    until: int | None = None,
+    interval: tuple[float, float] | None = None,
+) -> Tree:
     """Grow a Galton-Watson population of at most 100 million nodes.
 
     Parameters
@@ -23,6 +34,10 @@ def simulate(theta: ArrayLike, depth: int | None, rng: Seed = None, *, trees: in
         A seed or a numpy Generator.
     trees
         How many independent trees to grow.
+    until, interval
+        For a process that is still running: the last day, the roots' being 0, and the mean and
+        standard deviation of the days from a parent to its child, which have a gamma distribution.
+        Then the mean of theta may be anything.
 
     Examples
     --------
@@ -33,8 +48,17 @@ def simulate(theta: ArrayLike, depth: int | None, rng: Seed = None, *, trees: in
     generation = total = whole_number("trees", trees, 1, MAX_NODES)
     last = MAX_DEPTH if depth is None else whole_number("depth", depth, 0, MAX_DEPTH)
     children = np.arange(masses.size)
+    if until is not None or interval is not None:
+        if until is None:
+            raise InputError("interval goes with until, the last day")
+        timing = Timing(
+            np.zeros(total), whole_number("until", until, 0, MAX_DAYS), as_interval(interval)
+        )
+        return _running(masses, depth, timing, generator(rng))
     if depth is None and children @ masses >= 1:
-        raise InputError("with a mean of 1 or more children a tree may never end; give depth")
+        raise InputError(
+            "with a mean of 1 or more children a tree may never end; give depth, or until"
+        )
     random = generator(rng)
 
     # Generation sizes come first, so that a population past the limit costs no memory.
@@ -52,3 +76,24 @@ def simulate(theta: ArrayLike, depth: int | None, rng: Seed = None, *, trees: in
         [[int(trees)], *(random.permutation(np.repeat(children, counts)) for counts in histograms)]
     )
     return Tree(np.repeat(np.arange(-1, offspring.size - 1), offspring), depth)
+
+
+def _running(
+    masses: np.ndarray, depth: int | None, roots: Timing, random: np.random.Generator
+) -> Tree:
+    parents, days, total = [np.full(roots.days.size, -1)], [roots.days], roots.days.size
+    while days[-1].size and len(days) - 1 != depth:
+        counts = random.choice(masses.size, days[-1].size, p=masses)
+        if total + counts.sum() > MAX_NODES or len(days) > MAX_GENERATIONS:
+            raise InputError(
+                f"the population passes the limit of {MAX_NODES:,} nodes or {MAX_GENERATIONS:,} "
+                "generations; lower until or the mean of theta"
+            )
+        born = np.repeat(days[-1], counts) + roots.interval.draw(counts.sum(), random)
+        in_time = born <= roots.until
+        parents.append(np.repeat(np.arange(total - counts.size, total), counts)[in_time])
+        days.append(born[in_time])
+        total += days[-1].size
+    tree = Tree(np.concatenate(parents), depth)
+    tree.timing = roots._replace(days=np.concatenate(days))
+    return tree

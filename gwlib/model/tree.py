@@ -9,6 +9,7 @@ from scipy.special import xlogy
 from gwlib.checks import whole_number
 from gwlib.errors import InputError
 from gwlib.model.offspring import as_distribution
+from gwlib.model.timing import Timing
 
 MAX_NODES = 100_000_000
 MAX_DEPTH = 10_000_000
@@ -28,6 +29,26 @@ def node_depths(parent: np.ndarray) -> np.ndarray:
         further[:, 1] += jump[:, 1]
         jump = further
     return np.where(is_root[jump[:, 0]], jump[:, 1], -1).astype(np.int64)
+
+
+def with_ancestors(parent: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    """Mark these nodes and all their ancestors."""
+    revealed = marked.copy()
+    frontier = np.flatnonzero(marked)
+    while frontier.size:
+        parents = parent[frontier]
+        parents = parents[parents >= 0]
+        frontier = np.sort(parents[~revealed[parents]])
+        frontier = frontier[np.diff(frontier, prepend=-1) > 0]  # np.unique is far slower
+        revealed[frontier] = True
+    return revealed
+
+
+def parents_among(parent: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """The parents of the nodes listed, renumbered. One whose parent is gone is a root."""
+    renumbered = np.full(parent.size + 1, -1)  # the spare last entry maps a root's -1 to -1
+    renumbered[kept] = np.arange(kept.size)
+    return renumbered[parent[kept]]
 
 
 def frozen(values: np.ndarray) -> np.ndarray:
@@ -52,6 +73,8 @@ def _as_parents(parent: ArrayLike) -> np.ndarray:
 
 class Forest:
     """Nodes 0..n-1 in any order, each with its parent's index or -1."""
+
+    timing: Timing | None = None  # of a process that is still running
 
     def __init__(self, parent: ArrayLike, depth: int | None = None) -> None:
         self.parent = frozen(_as_parents(parent))
@@ -116,6 +139,10 @@ class Tree(Forest):
 
     def offspring_counts(self, max_offspring: int = 0) -> np.ndarray:
         """How many nodes above the depth limit have 0, 1, 2, ... children."""
+        if self.timing:
+            raise InputError(
+                "in a process that is still running, no family is known to be complete"
+            )
         fertile = slice(None) if self.depth is None else self.node_depth < self.depth
         return np.bincount(self.offspring[fertile], minlength=max_offspring + 1)
 

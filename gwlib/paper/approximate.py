@@ -29,7 +29,8 @@ def importance_terms(draws: np.ndarray, theta0: np.ndarray) -> Terms:
 
 def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> float:
     """How many equally weighted draws the importance weights at ``theta`` are worth."""
-    weights = softmax((xlogy(draws, theta) - xlogy(draws, theta0)).sum(axis=1))
+    with np.errstate(divide="ignore"):  # a floor lets a count of 0 cancel a mass of 0
+        weights = softmax(draws[:, 1:] @ np.maximum(np.log(theta[1:]) - np.log(theta0[1:]), -1e200))
     return float(1 / (weights @ weights))
 
 

@@ -7,13 +7,13 @@ path from one node to the root and nowhere else, so only that path is recounted.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from gwlib.compiling import compiler
 from gwlib.paper.plan import Plan
 
 # These functions allocate nothing. Without reference counting a step is several times faster, and
 # inlining, which saves passing some twenty arrays to each call, halves it again.
-compiled = njit(cache=True, _nrt=False, forceinline=True, error_model="numpy")  # type: ignore[call-overload]
+compiled = compiler(_nrt=False, forceinline=True)
 FEW_UPDATES = 48  # up to so many, making them all is faster than finding those that matter
 
 

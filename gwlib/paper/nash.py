@@ -10,8 +10,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from gwlib.compiling import compiled, compiler
 from gwlib.paper.terms import LAST_ALPHA, Terms
 
 OBJECTIVES = ("sum", "mean", "log")
@@ -19,9 +19,7 @@ DIFFERENCE = 1e-3
 SHRINK = 0.2  # of a step that is refused
 SUFFICIENT = 1e-4  # share of the promised fall that a step must deliver
 HIDING = 10.0  # a step is too small to try once adding this to each coordinate hides it
-NEGLIGIBLE = -45.0  # a term so far below the largest, in logs, is lost to rounding anyway
-
-compiled = njit(cache=True, error_model="numpy")
+NEGLIGIBLE = -40.0  # a term so far below the largest, in logs, is lost to rounding anyway
 
 
 class Objective(NamedTuple):
@@ -65,25 +63,36 @@ def _value(objective: Objective, alpha: np.ndarray) -> float:
     for j in range(theta.size):
         theta[j] = (alpha[j] if j < alpha.size else LAST_ALPHA) - top
         total += math.exp(theta[j])
-    for term in range(shares.size):
-        shares[term] = objective.log_coefficients[term]
+    log_theta = theta - math.log(total)
     for j in range(theta.size):
-        log_theta, counts = theta[j] - math.log(total), objective.counts[j]
-        theta[j] = math.exp(log_theta)
-        for term in range(shares.size):
-            shares[term] += counts[term] * log_theta
-    largest, total = -math.inf, 0.0
-    for term in range(shares.size):
-        largest = max(largest, shares[term])
-    for term in range(shares.size):
-        gap = shares[term] - largest
-        shares[term] = 0.0 if gap < NEGLIGIBLE else math.exp(gap)
-        total += shares[term]
+        theta[j] = math.exp(log_theta[j])
+    np.dot(log_theta, objective.counts, shares)
+    largest, total = _share_out(shares, objective.log_coefficients)
     objective.log_largest[0] = largest
     return -(largest + math.log(total)) if objective.in_logs else -math.exp(largest) * total
 
 
-@compiled
+@compiler(fastmath=True)
+def _share_out(shares: np.ndarray, log_coefficients: np.ndarray) -> tuple[float, float]:
+    """Turn logs, once they have their coefficients, into shares of the largest. Returns that, and
+    their sum. The exponential is a series and seven squarings, which run several at a time."""
+    largest, total = -1e300, 0.0
+    for term in range(shares.size):
+        shares[term] += log_coefficients[term]
+        largest = shares[term] if shares[term] > largest else largest
+    for term in range(shares.size):
+        gap = shares[term] - largest
+        x, power = max(gap, NEGLIGIBLE) / 128, 1.0
+        for order in range(11, 0, -1):
+            power = 1 + power * x * (1 / order)
+        for _ in range(7):
+            power *= power
+        shares[term] = power if gap > NEGLIGIBLE else 0.0
+        total += shares[term]
+    return largest, total
+
+
+@compiler(fastmath={"contract"})
 def _differences(objective: Objective, gradient: np.ndarray) -> None:
     """Central differences about the point last evaluated.
 

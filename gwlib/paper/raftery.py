@@ -36,8 +36,10 @@ def independent_minimum(q: float = 0.025, r: float = 0.005, s: float = 0.95) -> 
 
 
 def _is_first_order(marks: np.ndarray) -> bool:
+    marks = np.ascontiguousarray(marks)
     codes = 4 * marks[:-2] + 2 * marks[1:-1] + marks[2:]
-    triples = np.bincount(codes, minlength=8).reshape(2, 2, 2)
+    triples = np.bincount(codes[codes > 0], minlength=8).reshape(2, 2, 2)  # most are 0
+    triples[0, 0, 0] = codes.size - triples.sum()
     first, last, middle = triples.sum(axis=2), triples.sum(axis=0), triples.sum(axis=(0, 2))
     entropy = [xlogy(table, table).sum() for table in (triples, middle, first, last)]
     deviance = 2 * (entropy[0] + entropy[1] - entropy[2] - entropy[3])

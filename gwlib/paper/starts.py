@@ -1,9 +1,9 @@
 """The best of many starts. A rough pass in single precision rules out all but a few."""
 
 import numpy as np
-from numba import njit
 from scipy.special import logsumexp
 
+from gwlib.compiling import compiler
 from gwlib.paper.terms import Terms, log_softmax
 
 BLOCK_ENTRIES = 2**16  # a block stays in the processor's cache
@@ -30,7 +30,7 @@ def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
     return starts[rivals[np.concatenate(sums).argmax()]]
 
 
-@njit(cache=True, fastmath=True)
+@compiler(fastmath=True)
 def _fill_rough_sums(
     logs: np.ndarray, largest: np.ndarray, best: float, slack: float, rough: np.ndarray
 ) -> float:

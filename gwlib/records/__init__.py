@@ -3,4 +3,6 @@
 from gwlib.registry import Registry
 
 # What each kind leaves in a fit, under the name that a saved fit gives it.
-EVIDENCE = Registry(families="gwlib.records.summary:Summary")
+EVIDENCE = Registry(
+    families="gwlib.records.summary:Summary", sizes="gwlib.records.size_summary:SizeSummary"
+)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
+from gwlib.checks import flag
 from gwlib.errors import InputError
 from gwlib.inference.shapes import Draw
 from gwlib.model.offspring import MAX_OFFSPRING
@@ -39,6 +40,7 @@ class OffspringCounts(Record):
         """The histogram's size, in words."""
         return {
             "format": "histogram of complete counts",
+            **self._source_facts,
             "individuals": f"{len(self):,}",
             "largest family": f"{self.counts.nonzero()[0][-1]:,}",
         }
@@ -50,7 +52,7 @@ class OffspringCounts(Record):
         return {"p": 1.0, "depth": None, "trees": None}
 
     def summarise(self, skip_roots: bool = False) -> Summary:
-        if skip_roots:
+        if flag("skip_roots", skip_roots):
             raise InputError("a histogram has no roots to skip; leave them out of the counts")
         children = np.flatnonzero(self.counts)
         rows = np.column_stack([np.zeros_like(children), children, self.counts[children]])
@@ -62,4 +64,4 @@ class OffspringCounts(Record):
         self, draws: Sequence[Draw], skip_roots: bool, random: np.random.Generator
     ) -> FitCheck:
         summary = self.summarise(skip_roots)
-        return check_families(summary, list(summary.rows.T), draws, random)
+        return check_families(summary, np.insert(summary.rows, 0, 0, axis=1), draws, random)

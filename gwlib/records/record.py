@@ -1,8 +1,9 @@
 """What every kind of record provides, so that nothing else need ask which kind it is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,8 +22,11 @@ _ADVICE = {
     "family sizes": "the spread of family sizes is not what it expects; try another family",
     "largest family": "it does not expect so large a family; try a family with a longer tail",
     "index cases": "index cases differ from their descendants; try skip_roots",
-    "generations": "the generations differ; if tracing stopped at generation L, give depth=L",
+    "generations": "the generations differ; if tracing stopped at generation L, give depth=L, "
+    "and if the process is still running, give until=DATE",
     "observed ancestors": "the share of ancestors that were observed themselves is far from p",
+    "chain sizes": "the spread of chain sizes is not what it expects; try another family",
+    "largest chain": "it does not expect so large a chain; try a family with a longer tail",
     "trees seen": "it does not expect this many of the trees to be seen; check trees and p",
 }
 
@@ -59,7 +63,7 @@ class FitCheck:
         return [name for name, value in self.p_values.items() if value < THRESHOLD]
 
     def to_frame(self) -> "pd.DataFrame":
-        """Nodes by their children in the sample: seen, expected, and the replicates' 90% range."""
+        """Nodes by their children, or chains by size: seen, expected, and the replicates' range."""
         import pandas as pd
 
         return pd.DataFrame(self.histogram)
@@ -67,6 +71,8 @@ class FitCheck:
 
 class Record(ABC):
     """Data, together with how they were collected."""
+
+    _source_facts: Mapping[str, str] = MappingProxyType({})  # how its file was read
 
     @abstractmethod
     def __len__(self) -> int:
@@ -105,6 +111,7 @@ class Record(ABC):
 def as_record(sample: object) -> Record:
     if not isinstance(sample, Record):
         raise InputError(
-            f"sample must be a gwlib.Sample or gwlib.OffspringCounts, not {type(sample).__name__}"
+            "sample must be a gwlib.Sample or gwlib.OffspringCounts or gwlib.ChainSizes, not "
+            + type(sample).__name__
         )
     return sample

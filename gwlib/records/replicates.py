@@ -1,7 +1,7 @@
 """Does the fitted model expect a sample like the one it was given?
 
 A sample is itself a branching process: given that a node is in it, its number of sampled children
-has a law that depends only on its depth. So a replicate needs no trees, only a multinomial draw
+has a law that depends only on its stage. So a replicate needs no trees, only a multinomial draw
 for the nodes of each generation, and costs the same however large the sample is.
 
 The data are used both to fit and to check, which makes the p-values cautious: a small one is
@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from gwlib.inference.recursion import log_unseen
+from gwlib.inference.recursion import log_chances
 from gwlib.inference.shapes import Draw
 from gwlib.records.record import REPLICATES, FitCheck
 from gwlib.records.summary import Summary, log_miss_by_level
@@ -26,20 +26,18 @@ _GROUPS = 6  # generations 0 to 4, and all later ones together
 
 def check_families(
     summary: Summary,
-    families: Sequence[np.ndarray],
+    families: np.ndarray,
     draws: Sequence[Draw],
     random: np.random.Generator,
-    skip_roots: bool = False,
     trees_seen: int | None = None,
 ) -> FitCheck:
-    """``families`` has three columns: a generation, a number of children, and how many such."""
+    """``families`` has rows of a generation, a stage, a number of children, and how many such."""
     steps = [0, 1, 2, *(2**power + 1 for power in range(1, summary.largest.bit_length()))]
     edges = np.unique([min(step, max(summary.largest, 1)) for step in [*steps, summary.largest]])
-    generation, children, nodes = families
+    generation, stage, children, nodes = families.T
     group = np.minimum(generation, _GROUPS - 1)
     seen = np.zeros((_GROUPS, edges.size), dtype=np.int64)
     np.add.at(seen, (group, np.searchsorted(edges, children, side="right") - 1), nodes)
-    level = (generation - skip_roots) * (summary.depth is not None)
 
     as_far: dict[str, list[np.ndarray]] = defaultdict(list)
     histograms = []
@@ -47,11 +45,17 @@ def check_families(
     for draw in draws:
         p: Any = summary.p if draw.p is None else draw.p
         log_miss = log_miss_by_level(p, summary.depth)
-        log_q = log_unseen(draw.theta, log_miss, summary.depth is None)
+        log_q, log_u = log_chances(draw.theta, summary.design._replace(log_miss=log_miss))
+        # With no recorded child, a traced node was itself observed.
+        alone = -np.expm1(log_miss[stage // summary.days]) if summary.traced else 1.0
         laws = np.zeros(seen.shape)
         if nodes.size:
             tails = partial(draw.shape.kept_at_least, draw.point, edges[1:])
-            np.add.at(laws, group, nodes[:, None] * _laws(tails, log_miss, log_q, level))
+            np.add.at(
+                laws,
+                group,
+                nodes[:, None] * _laws(tails, log_u[stage], alone, 7 if summary.days == 1 else 3),
+            )
         laws[~seen.any(axis=1)] = 1  # any law will do for a group with no nodes
         laws /= laws.sum(axis=1, keepdims=True)
         replicates = random.multinomial(seen.sum(axis=1), laws, (each, _GROUPS))
@@ -63,13 +67,23 @@ def check_families(
         for name, distance in distances.items():
             as_far[name].append(distance[1:] >= distance[0] - 1e-9)
 
-    pooled = np.concatenate(histograms)
+    return verdict(as_far, "children", edges, seen.sum(axis=0), np.concatenate(histograms))
+
+
+def verdict(
+    as_far: dict[str, list[np.ndarray]],
+    what: str,
+    edges: np.ndarray,
+    seen: np.ndarray,
+    pooled: np.ndarray,
+) -> FitCheck:
+    """From which replicates were as far out as the data, and the histograms of both."""
     lower, upper = np.quantile(pooled, [0.05, 0.95], axis=0, method="nearest").tolist()
     return FitCheck(
         {name: float((1 + np.sum(far)) / (1 + np.size(far))) for name, far in as_far.items()},
         {
-            "children": _labels(edges.tolist()),
-            "seen": seen.sum(axis=0).tolist(),
+            what: _labels(edges.tolist()),
+            "seen": seen.tolist(),
             "expected": pooled.mean(axis=0).tolist(),
             "lower": lower,
             "upper": upper,
@@ -83,15 +97,15 @@ def _labels(edges: list[int]) -> list[str]:
 
 
 def _laws(
-    tails: Callable[[float], np.ndarray], log_miss: np.ndarray, log_q: np.ndarray, level: np.ndarray
+    tails: Callable[[float], np.ndarray], log_u: np.ndarray, alone: Any, digits: int
 ) -> np.ndarray:
-    """For a sampled node at each ``level``, the chance that its sampled children fill each bin."""
-    # q settles as it rises through a deep tree, so rounding leaves few distinct values.
-    fraction, power = np.frexp(log_q[level + 1])
-    below, which = np.unique(np.ldexp(fraction.round(7), power), return_inverse=True)
+    """For each kind of recorded node, the chance that its recorded children fill each bin."""
+    # u settles away from the last generation and the last day, so rounding leaves few values.
+    fraction, power = np.frexp(log_u)
+    below, which = np.unique(np.ldexp(fraction.round(digits), power), return_inverse=True)
     at_least = np.array([tails(kept) for kept in -np.expm1(below)])
     laws = np.maximum(-np.diff(at_least, prepend=1, append=0), 0)[which]
-    laws[:, 0] *= -np.expm1(log_miss[level])  # with no sampled child, it was itself observed
+    laws[:, 0] *= alone
     return laws / laws.sum(axis=1, keepdims=True)
 
 
@@ -117,8 +131,8 @@ def _shares(
     """Binomial counts that test the design itself: (name, successes, trials, chance)."""
     children, nodes = summary.rows[:, 1], summary.rows[:, 2]
     ancestors = int(nodes[children > 0].sum())
-    if ancestors and summary.observed is not None and summary.p is not None:
-        by_row = p[summary.rows[:, 0]] if isinstance(p, np.ndarray) else p
+    if ancestors and summary.traced and summary.observed is not None and summary.p is not None:
+        by_row = p[summary.rows[:, 0] // summary.days] if isinstance(p, np.ndarray) else p
         chance = float(np.sum(by_row * nodes * (children > 0))) / ancestors
         observed = summary.observed - (summary.nodes - ancestors)
         yield "observed ancestors", observed, ancestors, min(chance, 1.0)

@@ -1,36 +1,34 @@
 """Make a sample of a whole population."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gwlib.checks import Seed, generator
+from gwlib.checks import Seed, flag, generator, probability
 from gwlib.errors import InputError
-from gwlib.model.tree import Tree
+from gwlib.model.tree import Tree, parents_among, with_ancestors
 from gwlib.records.sample import Sample, as_sampling_probability
 
 
 def reveal(tree: Tree, observed: np.ndarray) -> np.ndarray:
     """Mark the observed nodes and all their ancestors."""
-    revealed = observed.copy()
-    frontier = np.flatnonzero(observed)
-    while frontier.size:
-        parents = tree.parent[frontier]
-        parents = parents[parents >= 0]
-        frontier = np.sort(parents[~revealed[parents]])
-        frontier = frontier[np.diff(frontier, prepend=-1) > 0]  # np.unique is far slower
-        revealed[frontier] = True
-    return revealed
+    return with_ancestors(tree.parent, observed)
 
 
 def sample_of(tree: Tree, observed: np.ndarray, p: ArrayLike) -> Sample:
     """The sample that results when exactly the marked nodes are observed."""
     kept = np.flatnonzero(reveal(tree, observed))
-    renumbered = np.full(len(tree) + 1, -1)  # the spare last entry maps a root's -1 to -1
-    renumbered[kept] = np.arange(kept.size)
-    return Sample(renumbered[tree.parent[kept]], observed[kept], p, tree.depth, tree.roots)
+    dates = tree.timing and tree.timing.of(kept)
+    trees = None if dates else tree.roots
+    return Sample(
+        parents_among(tree.parent, kept), observed[kept], p, tree.depth, trees, dates=dates
+    )
 
 
-def observe(tree: Tree, p: ArrayLike, rng: Seed = None) -> Sample:
+def observe(
+    tree: Tree, p: ArrayLike, rng: Seed = None, *, traced: bool = True, linked: float = 1.0
+) -> Sample:
     """Observe each node independently, and keep its path to the root.
 
     Parameters
@@ -41,6 +39,8 @@ def observe(tree: Tree, p: ArrayLike, rng: Seed = None) -> Sample:
         The probability that a node is observed: one number, or one for each generation.
     rng
         A seed or a numpy Generator.
+    traced, linked
+        As for `Sample`: whether ancestors are kept, and the chance that a link is known.
 
     Examples
     --------
@@ -52,4 +52,15 @@ def observe(tree: Tree, p: ArrayLike, rng: Seed = None) -> Sample:
         raise InputError(f"tree must be a gwlib.Tree, not {type(tree).__name__}")
     chance = as_sampling_probability(p, tree.depth)
     node_chance = chance[tree.node_depth] if isinstance(chance, np.ndarray) else chance
-    return sample_of(tree, generator(rng).random(len(tree)) < node_chance, chance)
+    random = generator(rng)
+    observed = random.random(len(tree)) < node_chance
+    if flag("traced", traced) and probability("linked", linked) == 1:
+        return sample_of(tree, observed, chance)
+    parent = np.where(random.random(len(tree)) < probability("linked", linked), tree.parent, -1)
+    kept = np.flatnonzero(with_ancestors(parent, observed) if traced else observed)
+    design: Any = {
+        "traced": traced,
+        "linked": linked,
+        "dates": tree.timing and tree.timing.of(kept),
+    }
+    return Sample(parents_among(parent, kept), observed[kept], chance, tree.depth, None, **design)

@@ -1,21 +1,24 @@
-"""All that the likelihood needs of a sample: its nodes, counted by depth and sampled children."""
+"""All that the likelihood needs of a sample: its nodes, counted by stage and recorded children."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import gammaln
 
 from gwlib.errors import InputError
 from gwlib.inference.evidence import Evidence
-from gwlib.inference.recursion import Evaluation, Laws, evaluate
+from gwlib.inference.laws import Evaluation, Laws
+from gwlib.inference.recursion import NO_HEADS, Design, evaluate
+from gwlib.model.timing import Interval
 
 
 @dataclass(frozen=True, eq=False)
 class Summary(Evidence):
     """A sufficient statistic, with the design under which it was collected."""
 
-    rows: np.ndarray  # (level, sampled children, nodes), sorted; no depth limit means one level
+    rows: np.ndarray  # (stage, recorded children, nodes), sorted; see `Design` for stages
     depth: int | None
     p: float | np.ndarray | None
     nodes: int
@@ -23,6 +26,11 @@ class Summary(Evidence):
     conditioned_trees: int = 0  # in the sample only because they were seen
     observed: int | None = None
     log_marks: float = 0.0
+    traced: bool = True
+    linked: float = 1.0
+    days: int = 1  # from the first date to the last day of the record
+    interval: Interval | None = None
+    heads: np.ndarray | None = None  # as `evaluate` takes them
 
     @property
     def largest(self) -> int:
@@ -36,6 +44,43 @@ class Summary(Evidence):
     def log_miss(self) -> np.ndarray:
         return log_miss_by_level(0.0 if self.p is None else self.p, self.depth)
 
+    @cached_property
+    def design(self) -> Design:
+        later = (
+            np.zeros(1)
+            if self.interval is None
+            else self.interval.longer_than(np.arange(self.days))
+        )
+        links = self.linked * -np.diff(later[: 1 + np.count_nonzero(later > 1e-17)], prepend=1)
+        no_link = 1 - self.linked + self.linked * later[::-1]
+        return Design(self.log_miss, self.depth is None, self.traced, links, no_link)
+
+    @property
+    def is_papers_design(self) -> bool:
+        return self.traced and self.linked == 1 and self.interval is None
+
+    def describe(self) -> str:
+        if self.p is not None and np.all(self.p == 1):
+            who = "every individual is recorded"
+        elif self.traced:
+            who = "the observed are recorded, and traced back to their roots"
+        else:
+            who = "only the observed are recorded, with no tracing"
+        links = "no link is lost" if self.linked == 1 else f"{self.linked:.4g} of links are known"
+        ends = ["the process is still running"] * (self.interval is not None)
+        ends += [f"the record stops at generation {self.depth}"] * (self.depth is not None)
+        return f"{who}; {links}; {', and '.join(ends) or 'the chains have ended'}"
+
+    @property
+    def log_orderings(self) -> float:
+        """With nobody missed, a family of k counts k! times, which a histogram's does not."""
+        complete = self.is_papers_design and self.p is not None and np.all(self.p == 1)
+        return (
+            float(self.rows[:, 2] @ gammaln(self.rows[:, 1] + 1)) + self.log_marks
+            if complete
+            else 0.0
+        )
+
     @property
     def is_informative(self) -> bool:
         if self.p is not None and not self.log_miss[self.depth is not None :].any():
@@ -43,11 +88,17 @@ class Summary(Evidence):
         return bool(self.rows.size or self.unseen_trees)
 
     def evaluate(self, laws: Laws, log_miss: np.ndarray | None = None) -> Evaluation:
+        heads = NO_HEADS if self.heads is None else self.heads
         trees = self.unseen_trees, self.conditioned_trees
-        return evaluate(laws, self.rows, self.log_miss, log_miss, self.depth is None, *trees)
+        return evaluate(laws, self.design, self.rows, heads, *trees, log_miss)
 
     def check_p_is_identified(self) -> None:
         """Leaves are observed whatever p is, so only the marks of ancestors tell p from theta."""
+        if not self.traced or self.linked < 1:
+            raise InputError(
+                "p cannot be learnt from a record with no tracing or with lost links, where fewer "
+                "children and fewer of them seen look alike; give p=P"
+            )
         if self.observed is None:
             raise InputError(
                 "p cannot be estimated from the sample's shape alone; give p, or say which nodes "
@@ -62,12 +113,23 @@ class Summary(Evidence):
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
-        return super().from_dict(
-            values | {"rows": np.array(values["rows"], np.int64).reshape(-1, 3)}
-        )
+        found = {
+            name: np.array(values[name], np.int64).reshape(-1, 3)
+            for name in ("rows", "heads")
+            if values.get(name) is not None
+        }
+        interval = values.get("interval") and Interval(*values["interval"])
+        return super().from_dict(values | found | {"interval": interval})
 
 
 def log_miss_by_level(p: float | np.ndarray, depth: int | None) -> np.ndarray:
     """log(1 - p) at depths 0 to ``depth``; a single entry if there is no limit."""
     with np.errstate(divide="ignore"):
         return np.log1p(-p * np.ones((depth or 0) + 1))
+
+
+def tally(*columns: np.ndarray) -> np.ndarray:
+    """Each distinct row of these columns of counts, in order, with how often it occurs."""
+    sizes = [int(column.max(initial=0)) + 1 for column in columns]
+    kinds, counts = np.unique(np.ravel_multi_index(columns, sizes), return_counts=True)
+    return np.column_stack([*np.unravel_index(kinds, sizes), counts]).astype(np.int64)

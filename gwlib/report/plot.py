@@ -11,6 +11,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from gwlib.report import style
 
+_AXES = {"children": ("children in the sample", "nodes"), "size": ("size of chain", "chains")}
+
 
 class Distribution(NamedTuple):
     title: str
@@ -52,16 +54,18 @@ def _draw_theta(axes: Axes, fit: Distribution) -> None:
 
 
 def _draw_check(axes: Axes, columns: dict[str, list[Any]], misfits: Sequence[str]) -> None:
-    bins = np.arange(len(columns["children"]))
+    what = next(iter(columns))
+    bins = np.arange(len(columns[what]))
     lower, upper = columns["lower"], columns["upper"]
     axes.vlines(bins, lower, upper, color=style.PALETTE[5], lw=9, label="90% of replicates")
     axes.plot(bins, columns["expected"], "_", color=style.PALETTE[0], ms=14, label="expected")
     axes.plot(bins, columns["seen"], "o", color=style.INK, ms=4, label="seen", clip_on=False)
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    labels = [label.replace(" to ", "–") for label in columns["children"]]
+    labels = [label.replace(" to ", "–") for label in columns[what]]
     axes.set_xticks(bins, labels, rotation=45 if bins.size > 7 else 0)
-    axes.set(xlabel="children in the sample", ylabel="nodes", xlim=(-0.6, bins.size - 0.4))
+    across, up = _AXES.get(what, (what, "count"))
+    axes.set(xlabel=across, ylabel=up, xlim=(-0.6, bins.size - 0.4))
     axes.set_ylim(0, 5 * max(*upper, *columns["seen"], 1))
     verdict = f"Misfit in {', '.join(misfits)}" if misfits else "The check finds no misfit"
     axes.set_title(fill(verdict, 38), fontsize="medium", color=style.INK)

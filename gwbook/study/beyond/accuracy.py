@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gwbook.study.baselines import prior_mean
-from gwbook.study.beyond.common import medium_design, unless_quick
-from gwbook.study.experiment import datasets, fit_quietly, stream
+from gwbook.study.beyond.common import medium_design, shared_posterior, unless_quick
+from gwbook.study.experiment import datasets, stream
 from gwbook.study.metrics import kl_divergence
 from gwbook.study.reproduction import printed
 from gwbook.study.reproduction.verdicts import Claim, by_share
@@ -48,8 +48,7 @@ def on_the_grid(seeds: range, trees: int, samples: int) -> pd.DataFrame:
     for name, theta in paper_distributions().items():
         for seed in seeds:
             for data in datasets(name, theta, *medium_design(theta), seed, trees, samples):
-                random = stream(seed, name, "posterior", data.tree_number, data.sample_number)
-                fit = fit_quietly(data.sample, theta, random)
+                fit = shared_posterior(data.sample, theta, seeds[0])
                 (low, high), (least, most) = fit.interval(0.9), fit.mean_interval(0.9)
                 covered = ((low <= theta) & (theta <= high))[1:]
                 rows.append(
@@ -97,8 +96,7 @@ def on_other_shapes(seed: int, trees: int) -> pd.DataFrame:
     for name, theta in shapes():
         scores = []
         for data in datasets(name, theta, *medium_design(theta), seed, trees, 1):
-            random = stream(seed, name, "priors", data.tree_number)
-            fits = [fit_quietly(data.sample, theta, random, prior=prior) for prior in (None, 1)]
+            fits = [shared_posterior(data.sample, theta, seed, prior) for prior in (None, 1)]
             scores.append([kl_divergence(theta, fit.theta) for fit in fits])
         default, flat = np.median(scores, axis=0)
         resampled = np.median(stream(seed, name, "bootstrap").choice(scores, (1000, trees)), axis=1)

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gwbook.study.baselines import prior_draws
-from gwbook.study.beyond.common import medium_design, unless_quick
-from gwbook.study.experiment import fit_quietly, stream
+from gwbook.study.beyond.common import medium_design, shared_posterior, unless_quick
+from gwbook.study.experiment import stream
 from gwbook.study.reproduction.verdicts import Claim, by_share
 from gwlib.fitting.fit import Fit
 from gwlib.model.simulation import simulate
@@ -63,7 +63,9 @@ def ranks(seed: int, most: int, repeats: int) -> pd.DataFrame:
         random = stream(seed, "calibration", most, repeat)
         theta = prior_draws(most, 1, 1, random)[0]
         depth, p = medium_design(theta)
-        draws = fit_quietly(observe(simulate(theta, depth, random), p, random), theta, random).draws
+        draws = shared_posterior(
+            observe(simulate(theta, depth, random), p, random), theta, seed
+        ).draws
         assert draws is not None
         below = {str(j): np.mean(draws[:, j] < theta[j]) for j in range(1, most + 1)}
         below["mean"] = np.mean((draws - theta) @ np.arange(most + 1) < 0)

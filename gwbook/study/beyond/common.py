@@ -4,7 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gwbook.study.experiment import define_experiment
+from gwbook.study.experiment import define_experiment, fit_quietly, stream
+from gwlib.fitting.fit import Fit
+from gwlib.records.sample import Sample
+
+_POSTERIORS: dict[str, Fit] = {}
 
 
 def medium_design(theta: np.ndarray) -> tuple[int, float]:
@@ -25,3 +29,16 @@ def unless_quick(quick: bool, verdict: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def shared_posterior(
+    sample: Sample, theta: np.ndarray, seed: int, prior: float | None = None
+) -> Fit:
+    """The posterior on theta's range. It depends only on a sample's counts of nodes by depth and
+    children, and small samples often have the same, so those are fitted once."""
+    summary = sample.summarise()
+    key = (summary.rows.tolist(), summary.depth, summary.p, theta.size, theta[0] == 0, prior, seed)
+    if (name := str(key)) not in _POSTERIORS:
+        random = stream(seed, "posterior", *key[:4])
+        _POSTERIORS[name] = fit_quietly(sample, theta, random, prior=prior)
+    return _POSTERIORS[name]

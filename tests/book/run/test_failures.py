@@ -86,10 +86,6 @@ def test_damaged_cache_entries_are_run_again(built, reference, capsys):
 
 def test_a_damaged_copy_of_the_library_is_mended(book, tmp_path):
     folder = frozen_library(tmp_path)
-    compiled = folder / "numba" / "model" / "f.nbi"
-    compiled.parent.mkdir(parents=True)
-    compiled.write_bytes(b"\x80\x05")
-    assert frozen_library(tmp_path) == folder and not compiled.exists()
     (folder / "gwlib" / "checks.py").write_text("")
     frozen_library(tmp_path)
     assert (folder / "gwlib" / "checks.py").read_bytes() == library_source()["gwlib/checks.py"]

@@ -39,7 +39,7 @@ def set_up(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
 def test_every_notebook_stops_at_a_name_that_it_lacks(set_up, name):
-    with pytest.raises(InputError, match="no parameter 'outptu_dir'. Did you mean 'output_dir'"):
+    with pytest.raises(InputError, match=r"no parameter 'outptu_dir'\. Did you mean 'output_dir'"):
         set_up(name, outptu_dir="x")
 
 

@@ -21,6 +21,7 @@ TRUTHS = {
     "poisson": {"rate": 2.5},
     "negbin": {"mean": 2.5, "dispersion": 0.8},
     "geometric": {"mean": 2.5},
+    "poisson-lognormal": {"mean": 2.0, "sigma": 0.6},
     "binomial": {"probability": 0.3},
     "zipf": {"exponent": 1.2, "zero": 0.15},
 }
@@ -33,6 +34,10 @@ def masses(family, values, least, most):
         weights = weights * (1 - values["zero"]) + (j == 0) * values["zero"]
     elif family == "binomial":
         weights = stats.binom.pmf(j, most, values["probability"])
+    elif family == "poisson-lognormal":
+        z, sigma = np.linspace(-9, 9, 2000)[:, None], values["sigma"]
+        rates = values["mean"] * np.exp(sigma * z - sigma**2 / 2)
+        weights = np.sum(stats.poisson.pmf(j, rates) * stats.norm.pdf(z), axis=0)
     elif family == "poisson":
         weights = stats.poisson.pmf(j, values["rate"])
     else:

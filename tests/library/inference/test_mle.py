@@ -8,8 +8,8 @@ import gwlib
 from gwlib import GwlibWarning, OffspringCounts, Sample, estimate
 from gwlib.inference import mle
 from gwlib.inference.free_form import SquareRoots
+from gwlib.inference.laws import Laws
 from gwlib.inference.likelihood import Likelihood
-from gwlib.inference.recursion import Laws
 from gwlib.model.offspring import paper_distributions
 
 pytestmark = pytest.mark.usefixtures("only_gwlib_may_warn")

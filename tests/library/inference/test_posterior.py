@@ -8,7 +8,7 @@ from gwbook.study.baselines import prior_draws
 from gwlib import GwlibWarning, OffspringCounts, Sample, estimate
 from gwlib.inference import priors, sampler
 from gwlib.inference.convergence import effective_size_and_r_hat
-from gwlib.inference.recursion import Laws
+from gwlib.inference.laws import Laws
 from gwlib.model.offspring import paper_distributions
 
 pytestmark = pytest.mark.usefixtures("only_gwlib_may_warn")

@@ -1,0 +1,30 @@
+"""Bias and coverage on each kind of record, from the tests' own simulator."""
+
+import argparse
+import sys
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import outbreaks
+
+
+def measure(kind: str, count: int, method: str) -> str:
+    with warnings.catch_warnings(action="ignore"):
+        ratios, covered = outbreaks.estimates(kind, count, 0, method)
+    return f"{kind:32} median R / truth {np.median(ratios):.3f}   coverage {covered.mean():.1%}"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--outbreaks", type=int, default=400)
+    parser.add_argument("--method", default="mle")
+    arguments = parser.parse_args()
+    work = partial(measure, count=arguments.outbreaks, method=arguments.method)
+    with ProcessPoolExecutor() as pool:
+        for line in pool.map(work, outbreaks.KINDS):
+            print(line, flush=True)

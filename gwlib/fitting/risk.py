@@ -1,0 +1,57 @@
+"""What an offspring distribution implies for a chain: three measures, each with its gradient."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gwlib.checks import whole_number
+from gwlib.inference.recursion import Design, evaluate
+from gwlib.inference.shapes import Shape
+from gwlib.records.size_summary import SizeSummary
+
+MAX_RISK_SIZE = 1000
+SHARE = 0.8
+
+# Takes a shape's points. Returns the values, and their gradients in the log weights of 0..W
+# children, which mean something only for a shape that is cut at W.
+Measure = Callable[[Shape, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def measures(size: int, seeds: int) -> dict[str, Measure]:
+    size = whole_number("the size whose risk is sought", size, 1, MAX_RISK_SIZE)
+    seeds = whole_number("seeds", seeds, 1, 10**6)
+
+    def extinction(shape: Shape, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A chain dies out just when nobody in it is observed, as p falls to 0."""
+        never = Design(np.zeros(1), endless=True)
+        log_chance, score, _ = evaluate(
+            shape.laws(points), never, np.zeros((0, 3), np.int64), unseen=seeds
+        )
+        certain = (shape.mean(points) <= 1) & (log_chance > -np.inf)
+        # The optimiser's stand-in for a zero mass must not show as a chance of 1e-150.
+        chance = np.where(certain, 1.0, np.exp(log_chance) * (log_chance > -300))
+        return chance, np.where(certain[:, None], 0.0, chance[:, None] * score)
+
+    def passes_size(shape: Shape, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        beyond = SizeSummary(np.array([[seeds, size + 1, 1, 1]]), p=1.0, smallest=1)
+        log_chance, score, _ = beyond.evaluate(shape.laws(points))
+        return np.exp(log_chance), np.exp(log_chance)[:, None] * score
+
+    return {"extinction": extinction, "share_80": share_80, "passes_size": passes_size}
+
+
+def share_80(shape: Shape, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least share of individuals who have 80% of the children between them.
+
+    Those with the most children are taken first, and of the last kind only as many as are needed.
+    """
+    theta, children = shape.theta(points), shape.children
+    spared = (1 - SHARE) * shape.mean(points)[:, None]
+    lesser = np.cumsum(theta * children, axis=1)
+    last = np.clip(np.sum(lesser < spared, axis=1, keepdims=True), 1, shape.most)
+    # Each individual with fewer children than that is spared, and takes up that many of the rest.
+    spare = np.maximum(1 - children / last, 0)
+    share = 1 - np.vecdot(theta, spare) - (spared / last)[:, 0]
+    slopes = -spare - (1 - SHARE) * children / last
+    share = np.where(spared[:, 0] > 0, np.maximum(share, 0), np.nan)
+    return share, theta * (slopes - np.vecdot(theta, slopes)[:, None])

@@ -1,0 +1,90 @@
+"""Outbreaks simulated case by case, with no code from gwlib, and recorded in each way."""
+
+import numpy as np
+
+import gwlib
+
+DISPERSION, INTERVAL = 0.3, (5.0, 2.5)
+
+
+def outbreak(mean, roots, random, until=None, depth=None):
+    """Each case's infector, generation and day. Infectors come before their infectees."""
+    cases = [(-1, 0, int(random.integers(10)) if until else 0) for _ in range(roots)]
+    shape, scale = (INTERVAL[0] / INTERVAL[1]) ** 2, INTERVAL[1] ** 2 / INTERVAL[0]
+    for case, (_, generation, day) in enumerate(cases):
+        rate = random.gamma(DISPERSION, mean / DISPERSION) if generation != depth else 0
+        for _ in range(random.poisson(rate)):
+            onset = day + round(random.gamma(shape, scale))
+            if until is None or onset <= until:
+                cases.append((case, generation + 1, onset))
+    return np.array(cases).T
+
+
+def sample(random, mean, roots, p, traced=True, linked=1.0, until=None, cut=None, undated=0.0):
+    infector, _, day = outbreak(mean, roots, random, until, cut and cut + 2)
+    infector = np.where(random.random(day.size) < linked, infector, -1)
+    observed = random.random(day.size) < p
+    recorded = observed.copy()
+    for case in reversed(range(day.size)) if traced else ():
+        if recorded[case] and infector[case] >= 0:
+            recorded[infector[case]] = True
+    number = {case: i for i, case in enumerate(np.flatnonzero(recorded))}
+    parent = [number.get(infector[case], -1) for case in number]
+    design = {"trees": None, "traced": traced, "linked": linked}
+    if until:
+        dates = np.where(random.random(day.size) < undated, np.nan, day)[recorded]
+        design |= {"dates": dates, "until": until, "interval": INTERVAL}
+    found = gwlib.Sample(parent, observed[recorded], p, **design)
+    return found.cut(cut) if cut else found
+
+
+def sizes(random, mean, chains, p, seeds=1, smallest=1, ongoing_at=10**6):
+    counts, founders = [], random.integers(1, seeds + 1, chains)
+    for waiting in founders:
+        counts.append(0)
+        while waiting and counts[-1] < ongoing_at:
+            counts[-1] += random.random() < p
+            waiting += random.poisson(random.gamma(DISPERSION, mean / DISPERSION)) - 1
+    counts, kept = np.array(counts), np.array(counts) >= smallest
+    counts, founders = counts[kept], founders[kept]
+    return gwlib.ChainSizes(counts, None, founders, counts == ongoing_at, p, smallest)
+
+
+# Each kind of record: its true mean, its recorder, and that recorder's other arguments.
+KINDS = {
+    "untraced": (0.9, sample, {"roots": 300, "p": 0.3, "traced": False}),
+    "lost links": (0.9, sample, {"roots": 200, "p": 0.5, "linked": 0.6}),
+    "running": (1.5, sample, {"roots": 40, "p": 1, "until": 25}),
+    "running, traced": (1.5, sample, {"roots": 60, "p": 0.3, "until": 25}),
+    "running, dates missing": (1.5, sample, {"roots": 60, "p": 0.3, "until": 25, "undated": 0.2}),
+    "cut": (1.5, sample, {"roots": 60, "p": 0.3, "cut": 3}),
+    "running and cut": (1.5, sample, {"roots": 80, "p": 0.3, "until": 20, "cut": 3}),
+    "running, traced, lost links": (
+        1.5,
+        sample,
+        {"roots": 60, "p": 0.5, "linked": 0.7, "until": 25},
+    ),
+    "running, untraced, lost links": (
+        1.5,
+        sample,
+        {"roots": 80, "p": 0.5, "traced": False, "linked": 0.7, "until": 25},
+    ),
+    "sizes": (0.7, sizes, {"chains": 300, "p": 1}),
+    "sizes, all options": (
+        1.2,
+        sizes,
+        {"chains": 300, "p": 0.5, "seeds": 3, "smallest": 2, "ongoing_at": 12},
+    ),
+}
+
+
+def estimates(kind, count, seed, method="mle"):
+    """For each outbreak, the estimated mean over the true one, and whether 90% covered it."""
+    truth, record, options = KINDS[kind]
+    found = []
+    for number in range(count):
+        data = record(np.random.default_rng([seed, number]), truth, **options)
+        fit = gwlib.estimate(data, method, family="negbin", rng=number)
+        low, high = fit.mean_interval(0.9)
+        found.append((fit.mean / truth, low <= truth <= high))
+    return np.array(found).T
