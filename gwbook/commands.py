@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import shlex
 from contextlib import suppress
 from importlib import metadata
 from importlib.util import find_spec
@@ -10,6 +9,7 @@ from importlib.util import find_spec
 from gwbook.run.sources import copy_sources, find_sources
 from gwlib.checks import whole_number
 from gwlib.errors import InputError
+from gwlib.files import command_line
 
 BOOK_MODULES = ("distributed", "filelock", "ipykernel", "jupyter_book", "papermill", "tqdm", "yaml")
 
@@ -17,7 +17,7 @@ BOOK_MODULES = ("distributed", "filelock", "ipykernel", "jupyter_book", "papermi
 def notebooks(arguments: argparse.Namespace) -> None:
     copy_sources(arguments.folder)
     print(f"The notebooks are in {arguments.folder / 'notebooks'}. To build the book from them:")
-    print(f"    gwlib book --quick --source {shlex.quote(str(arguments.folder))}")
+    print(f"    {command_line('gwlib', 'book', '--quick', '--source', arguments.folder)}")
 
 
 def book(arguments: argparse.Namespace) -> None:
@@ -53,5 +53,6 @@ def _how_to_install() -> str:
         if vcs := origin.get("vcs_info"):
             url = f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
         if not origin.get("dir_info", {}).get("editable"):
-            return f"Install it with\n    pip install {shlex.quote(f'gwlib[book] @ {url}')}"
-    return "In a clone of gwlib, install it with\n    pip install -e '.[book]'"
+            return f"Install it with\n    {command_line('pip', 'install', f'gwlib[book] @ {url}')}"
+    command = command_line("pip", "install", "-e", ".[book]")
+    return f"In a clone of gwlib, install it with\n    {command}"

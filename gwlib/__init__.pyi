@@ -12,6 +12,7 @@ from .fitting.likelihood import log_likelihood as log_likelihood
 from .fitting.likelihood import log_likelihood_gradient as log_likelihood_gradient
 from .io.reading import read_counts as read_counts
 from .io.reading import read_sample as read_sample
+from .io.reading import read_sizes as read_sizes
 from .model.simulation import simulate as simulate
 from .model.tree import Tree as Tree
 from .paper.chain import run_chain as run_chain

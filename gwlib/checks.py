@@ -10,7 +10,6 @@ import numpy as np
 
 from gwlib.errors import InputError
 
-SMALLEST_CHANCE = 1e-100  # the square of anything much smaller would underflow
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
@@ -33,8 +32,6 @@ def positive_number(name: str, value: Any) -> float:
 def probability(name: str, value: Any, *, one_allowed: bool = True) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
-        if 0 < number < SMALLEST_CHANCE:
-            raise InputError(f"{name} is {number:g}, under the limit of {SMALLEST_CHANCE:g}")
         if 0 < number < 1 or (one_allowed and number == 1):
             return number
     span = "(0, 1]" if one_allowed else "(0, 1)"

@@ -2,6 +2,8 @@
 
 import os
 import warnings
+from collections.abc import Iterable
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -20,3 +22,15 @@ def quoted(value: object) -> str:
     """A user's text, short and with control characters spelt out, for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 or isinstance(value, os.PathLike) else text[:57] + "...")
+
+
+def printable(text: str) -> str:
+    """The text with any character that could steer a terminal or a page spelt out."""
+    return "".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text)
+
+
+def some(examples: Iterable[str], count: int, most: int = 10) -> str:
+    """The first few of so many, for a message."""
+    return "; ".join(islice(examples, most)) + (
+        f"; and {count - most:,} more" if count > most else ""
+    )

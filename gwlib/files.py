@@ -2,7 +2,9 @@
 
 import io
 import os
+import re
 import secrets
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,7 +19,7 @@ MAX_FILE_BYTES = 2 * 10**9
 def read_bytes(path: Path) -> bytes:
     """The contents of a file, or of standard input for ``-``."""
     too_large = InputError(
-        f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes; "
+        f"{quoted(path)} is larger than the limit of {MAX_FILE_BYTES:,} bytes; "
         "remove the columns that are not needed"
     )
     try:
@@ -72,3 +74,17 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise OSError(f"cannot write {quoted(path)}: {error.strerror or error}") from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def command_line(*words: str | Path) -> str:
+    """A command to suggest, quoted for this system's shell. No path is left looking like a flag."""
+    plain = [
+        f".{os.sep}{word}"
+        if isinstance(word, Path) and str(word)[:1] == "-" != str(word)
+        else str(word)
+        for word in words
+    ]
+    if sys.platform != "win32":
+        return shlex.join(plain)
+    # Double quotes are the only ones that both cmd and PowerShell know.
+    return " ".join(word if re.fullmatch(r"[\w./\\:-]+", word) else f'"{word}"' for word in plain)

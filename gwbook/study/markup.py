@@ -4,6 +4,8 @@ import re
 import zlib
 from collections.abc import Sequence
 
+from gwlib.errors import printable
+
 VERDICTS = (
     "reproduced",
     "partly reproduced",
@@ -16,7 +18,7 @@ PARTS = {"paper": "The paper, reproduced", "beyond": "Beyond the paper"}
 
 def text(value: object) -> str:
     """Markdown that shows ``value`` literally, on one line."""
-    line = " ".join(str(value).split())
+    line = printable(" ".join(str(value).split()))
     return re.sub(r"[\\`*_{}\[\]()<>#+!|$&~:@=%\"'^-]|\.(?= |$)", r"\\\g<0>", line)
 
 

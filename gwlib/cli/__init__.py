@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from gwlib import __version__
-from gwlib.errors import InputError
+from gwlib.errors import InputError, printable
 
 COMMANDS: list[str] = ["estimate", "simulate", "book", "notebooks"]
 
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments.run(arguments)
     except (InputError, OSError) as error:
-        print(f"gwlib: error: {error}", file=sys.stderr)
+        print(f"gwlib: error: {printable(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("gwlib: interrupted", file=sys.stderr)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from gwlib.cli.options import command_line_messages, numbers
+from gwlib.cli.options import add_record_flags, command_line_messages, numbers
 from gwlib.errors import InputError, warn
 from gwlib.inference import FAMILIES
 from gwlib.io import FORMATS
@@ -14,7 +14,9 @@ _WIDEST_DEFAULT = 30  # past this a free-form fit is slow, and its tail is mostl
 _SEARCH = ("optimiser", "objective", "box", "starts")
 _READING = (
     *("node_column", "parent_column", "tree_column", "observed_column"),
-    *("header", "no_parent", "format", "depth", "trees"),
+    *("header", "no_parent", "format", "sheet", "encoding", "depth", "trees"),
+    *("linked", "until", "interval", "cut", "smallest", "date_column", "date_order"),
+    *("cases", "keep", "several_parents"),
 )
 
 
@@ -29,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file",
         metavar="FILE",
         type=Path,
-        help="a child and parent table (CSV, TSV, xlsx), paths, Newick, or a histogram of "
-        "complete counts; - for standard input",
+        help="a child and parent table (CSV, TSV, xlsx, R), paths, Newick, complete counts of "
+        "children, or chain sizes; - for standard input",
     )
 
     add = parser.add_argument_group("how the data were collected").add_argument
@@ -42,12 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--depth", type=int, metavar="L", help="the last generation followed; a root's is 0")
     add("--trees", type=int, metavar="N", help="how many trees there were, unseen ones included")
+    add_record_flags(add, "the last day of the record of a process that is still running")
 
     add = parser.add_argument_group("the model").add_argument
     add(
         "--family",
         help=f"free-form, {', '.join(FAMILIES)} (default: free-form, or "
-        f"negbin if a node has over {_WIDEST_DEFAULT} children and no maximum is given)",
+        f"negbin for chain sizes and for families of over {_WIDEST_DEFAULT} with no maximum)",
     )
     add(
         "--method",
@@ -71,20 +74,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
     add("--compare", action="store_true", help="also rank the families by AIC")
     add("--hidden", action="store_true", help="also estimate how many nodes were never seen")
+    add(
+        "--risk-size",
+        type=int,
+        metavar="N",
+        default=100,
+        help="give the chance that a chain passes this size (default: 100)",
+    )
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--csv", type=Path, metavar="FILE", help="write the distribution and its intervals")
     add("--plot", type=Path, metavar="FILE", help="draw the fit and its check: PNG, SVG or PDF")
     add("--save", type=Path, metavar="FILE", help="write the fit for gwlib.load_fit")
 
-    add = parser.add_argument_group("reading the file, where it is not recognised").add_argument
+    add = parser.add_argument_group("reading the file").add_argument
     add("--format", choices=list(FORMATS))
     add("--node-column", metavar="COLUMN", help="a name, or a number from 1")
     add("--parent-column", metavar="COLUMN", help="likewise")
     add("--tree-column", type=_column, metavar="COLUMN", help="likewise, or none")
     add("--observed-column", type=_column, metavar="COLUMN", help="likewise, or none")
+    add("--date-column", metavar="COLUMN", help="likewise, for --until")
+    add("--date-order", metavar="ORDER", help="dmy or mdy, where the dates do not show it")
+    add("--cases", type=Path, metavar="FILE", help="a line list, to go with a table of pairs")
+    add(
+        "--keep",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="use only such rows; may be repeated",
+    )
+    add("--several-parents", metavar="first", help="give a node with several parents the first")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the table has one")
     add("--no-parent", metavar="VALUE", help="what stands for no parent, besides empty, NA, NULL")
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--sheet", metavar="NAME", help="the workbook's sheet, or the R file's data frame")
     add("--encoding", metavar="NAME", help="such as cp1251 (default: Unicode, else cp1252)")
 
 
@@ -93,10 +113,13 @@ def run(arguments: argparse.Namespace) -> None:
     from gwlib.checks import probability, whole_number
     from gwlib.files import check_outputs, replacing
     from gwlib.fitting import report
+    from gwlib.fitting.risk import MAX_RISK_SIZE
 
     with command_line_messages() as notes:
         level = probability("--level", arguments.level, one_allowed=False)
-        check_outputs([arguments.csv, arguments.plot, arguments.save], arguments.file)
+        whole_number("--risk-size", arguments.risk_size, 1, MAX_RISK_SIZE)
+        for source in (arguments.file, arguments.cases):
+            check_outputs([arguments.csv, arguments.plot, arguments.save], source)
         if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_FORMATS:
             raise InputError(f"--plot needs a name that ends in one of {', '.join(_PLOT_FORMATS)}")
         model = {
@@ -107,7 +130,7 @@ def run(arguments: argparse.Namespace) -> None:
         }
         sample = _read(arguments)
         if arguments.hidden and (arguments.skip_roots or not isinstance(sample, gwlib.Sample)):
-            raise InputError("--hidden needs whole trees: not a histogram, and no --skip-roots")
+            raise InputError("--hidden needs whole trees: not counts or sizes, and no --skip-roots")
         fit = gwlib.estimate(
             sample,
             arguments.method,
@@ -120,7 +143,7 @@ def run(arguments: argparse.Namespace) -> None:
         check = gwlib.check_fit(fit, sample)
         for note in check.warnings:
             warn(note)
-        found = report.Report(sample, fit, check, level)
+        found = report.Report(sample, fit, check, level, arguments.risk_size)
         if arguments.compare:
             found.comparison = gwlib.compare_families(sample, **model).to_dict("records")
         if arguments.hidden:
@@ -143,6 +166,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _family(arguments: argparse.Namespace, sample: Any) -> str | None:
     from gwlib.checks import one_of
+    from gwlib.records.sizes import ChainSizes
 
     if arguments.family is not None:
         family = one_of("--family", arguments.family, ("free-form", *FAMILIES))
@@ -151,6 +175,12 @@ def _family(arguments: argparse.Namespace, sample: Any) -> str | None:
         None,
         None,
     ):
+        if isinstance(sample, ChainSizes):
+            warn(
+                "chain sizes show no single family, so the negbin family was fitted; give "
+                "--family to choose"
+            )
+            return "negbin"
         largest = sample.summarise(arguments.skip_roots).largest
         if largest > _WIDEST_DEFAULT:
             warn(
@@ -165,6 +195,4 @@ def _read(arguments: argparse.Namespace) -> Any:
     from gwlib.io.reading import read_data
 
     options = {name: getattr(arguments, name) for name in _READING}
-    return read_data(
-        arguments.file, arguments.p, sheet=arguments.sheet, encoding=arguments.encoding, **options
-    )
+    return read_data(arguments.file, arguments.p, traced=not arguments.untraced, **options)

@@ -5,17 +5,20 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gwlib.errors import GwlibWarning, InputError
+from gwlib.errors import GwlibWarning, InputError, printable
 
 # The library's messages name Python arguments. Quoted text comes first, so as to be left alone.
 _ARGUMENT = re.compile(
-    r"""(?<!\w)'[^']*'|"[^"]*"|\b(?P<long>(?:node|parent|tree|observed)_column|no_parent"""
-    r"|m(?:ax|in)_offspring|skip_roots|effective_size)\b(?P<value>=False|=)?"
-    r"|\b(?P<short>p|depth|trees|format|sheet|method|family|optimiser|objective)=|\bheader=True"
+    r"""(?<!\w)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\bheader=True|\btraced=False"""
+    r"|\b(?P<long>(?:node|parent|tree|observed|date)_column|no_parent|m(?:ax|in)_offspring"
+    r"|skip_roots|effective_size|date_order|several_parents|ongoing_at)\b(?P<value>=False|=)?"
+    r"|\b(?P<short>p|depth|trees|format|sheet|method|family|optimiser|objective|linked|until"
+    r"|interval|cut|smallest|keep|cases|header)= ?"
 )
+_SWITCHES = {"header=True": "--header", "traced=False": "--untraced"}
 
 
 def numbers(text: str) -> float | list[float]:
@@ -29,6 +32,30 @@ def numbers(text: str) -> float | list[float]:
     return values[0] if len(values) == 1 else values
 
 
+def add_record_flags(add: Callable[..., object], until_help: str) -> None:
+    """The kinds of record, which both commands know."""
+    add(
+        "--untraced",
+        action="store_true",
+        help="only the observed are recorded, and not their ancestors",
+    )
+    add("--linked", type=float, metavar="C", help="the chance that a link is known")
+    add("--until", metavar="DATE", help=until_help)
+    add(
+        "--interval",
+        type=numbers,
+        metavar="MEAN,SD",
+        help="with --until: the days from a parent's date to its child's",
+    )
+    add("--cut", type=int, metavar="L", help="keep only generations 0 to L of a traced sample")
+    add(
+        "--smallest",
+        type=int,
+        metavar="N",
+        help="of chain sizes: the least that is recorded (default: 1)",
+    )
+
+
 def with_flags(message: str) -> str:
     def flag(found: re.Match[str]) -> str:
         if found["long"]:
@@ -36,9 +63,9 @@ def with_flags(message: str) -> str:
             return f"--{found['long'].replace('_', '-')}{value}"
         if found["short"]:
             return f"--{found['short']} "
-        return "--header" if found[0] == "header=True" else found[0]
+        return _SWITCHES.get(found[0], found[0])
 
-    return _ARGUMENT.sub(flag, message)
+    return printable(_ARGUMENT.sub(flag, message))
 
 
 @contextmanager

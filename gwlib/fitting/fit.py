@@ -145,7 +145,9 @@ class Fit:
                 name: equal_tails(found, level) for name, found in self._risks(size, seeds).items()
             }
         return {
-            name: self._profiled("of_measure", level, measure, key=(name, size, seeds))
+            name: self._profiled(
+                "of_measure", level, measure, name == "share_80", key=(name, size, seeds)
+            )
             for name, measure in measures(size, seeds).items()
         }
 

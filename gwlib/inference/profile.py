@@ -62,9 +62,9 @@ class Profile:
         return ends
 
     def of_measure(
-        self, measure: Callable[[Shape, np.ndarray], tuple[np.ndarray, np.ndarray]]
+        self, measure: Callable[[Shape, np.ndarray], tuple[np.ndarray, np.ndarray]], has_kinks: bool
     ) -> tuple[float, float]:
-        """The range of any smooth function of the distribution; see `fitting.risk.Measure`."""
+        """The range of a share or a chance; see `fitting.risk.Measure`."""
         shape = self.likelihood.shape
         if shape.parameters:
             found = [
@@ -83,16 +83,23 @@ class Profile:
             tangent = np.pad((slopes - slopes.min()) / np.ptp(slopes), (shape.least, 0))
             return self._end(self._average_of(tangent), 1)[1]
 
+        def quantity(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            found, score = measure(shape, points[:, : shape.size])
+            gradient = np.zeros_like(points)
+            gradient[:, : shape.size] = shape.through_laws(points[:, : shape.size], score)
+            return found, gradient
+
         # Go as far as a tangent leads, and take a new one there. The measure may be flat at the
-        # best fit, or have more than one extreme, so the ends of the mean are starts too.
-        starts = [self.best, *self._extremes_of_mean]
-        values = list(map(value, starts))
+        # best fit, so start from the ends of the mean. Tangents miss a kink, which a walk finds.
+        values = [value(self.best)]
         for way in (1, -1):
-            points = starts
+            point = max(self._extremes_of_mean, key=lambda point: way * value(point))
             for _ in range(TANGENTS):
-                points = [along_tangent(point, way) for point in points]
-                values += map(value, points)
-                points = [max(points, key=lambda point: way * value(point))]
+                values += [value(point), value(point := along_tangent(point, way))]
+        if has_kinks:
+            point = self._end(quantity, 0)[1]
+            if self.objective(point[None])[0][0] > self.top - 0.501 * self.reach**2:
+                values.append(value(point))
         return float(np.nanmin(values)), float(np.nanmax(values))
 
     @cached_property

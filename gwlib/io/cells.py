@@ -1,64 +1,96 @@
-"""A table's cells as integer codes, equal wherever two cells mean the same id."""
+"""A table's chosen cells, as integer codes for their text."""
 
 import re
-from array import array
-from collections import defaultdict
-from decimal import Decimal
-from itertools import count
-from operator import itemgetter
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from gwlib.errors import InputError, quoted
-from gwlib.io.columns import Layout
+from gwlib.errors import InputError, quoted, some
+from gwlib.io.coding import coded_rows
+from gwlib.io.columns import Layout, locate
 from gwlib.io.rows import Table
 from gwlib.io.text import tidy
+from gwlib.io.words import MARKS, MISSING, plain_value
 from gwlib.io.workbook import UNCOMPUTED
 
-# 7.0, 1e+05 and 1,200 are numbers respelt. 1.000 could be one or a thousand, so is neither.
-_FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,](00?|0{4,})|([.,]\d+)?[eE]\+\d{1,3})", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., ]\d{3})+", re.ASCII)
+_BLANKS = " \t\n\r\x0b\x0c\x1c\x1d\x1e\x1f"
+_WHOLE = re.compile(r"\d{1,15}([.,]00?)?|\d([.,]\d+)?[eE]\+0?\d", re.ASCII)
+_COUNT = re.compile(r"[1-9]\d{0,2}([, '’]\d{3}){1,4}|[1-9]\d{0,2}(\.\d{3}){2,4}", re.ASCII)
 _FAULTS = {
-    UNCOMPUTED: "a formula with no stored value; open the workbook in a spreadsheet and save it, "
-    "or format the cell as text",
+    UNCOMPUTED: (
+        "a formula with no stored value",
+        "open the workbook in a spreadsheet and save it, or format the cell as text",
+    ),
     **{
-        error: f"the spreadsheet error {error}; correct the cell"
+        error: (f"the spreadsheet error {error}", "correct the cell")
         for error in ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
     },
 }
 
 
 class Cells:
-    """The chosen columns. ``labels[codes[role][i]]`` is a cell, and the code 0 is an empty one."""
+    """The chosen columns. ``labels[codes[role][i]]`` is a cell, and the code 0 is an empty one.
 
-    def __init__(self, table: Table, layout: Layout) -> None:
-        self.table = table
-        index: defaultdict[str, int] = defaultdict(count().__next__)
-        index[""]
-        matrix = _coded_rows(table, layout, index)
-        self._text = "\0".join(index)  # one search of this saves a pass over millions of labels
-        if not self._text.isascii() or re.search(r"\s", self._text):
-            tidied = np.arange(len(index), dtype=np.int32)
-            for code, label in enumerate(list(index)):
-                if (clean := tidy(label)) != label:
-                    tidied[code] = index[clean]
-            matrix = tidied[matrix]
-        self.labels = list(index)
-        self.code = index.get
-        self.codes = dict(zip(layout.columns, matrix.T, strict=True))
+    Only the rows that ``wanted`` allows are kept. What is wrong with them is listed in ``faults``.
+    """
+
+    def __init__(self, table: Table, layout: Layout, wanted: Mapping[str, list[str]] = {}) -> None:
+        self.table, self.faults = table, list[str]()
+        self.facts = {"format": table.description, "columns": layout.describe()}
+        columns = layout.columns | {
+            f"keep {name}": locate("keep", name, layout.header, table.head) for name in wanted
+        }
+        self.labels, matrix = coded_rows(table, layout, list(columns.values()), self.faults)
+        self.text_of_all = "\0".join(self.labels)  # one search of it saves a pass over millions
+        if not self.text_of_all.isascii() or any(map(self.text_of_all.__contains__, _BLANKS)):
+            index = {label: code for code, label in enumerate(self.labels)}
+            tidied = [index.setdefault(tidy(label), len(index)) for label in self.labels]
+            self.labels, matrix = list(index), np.array(tidied, np.int32)[matrix]
+        self.codes = dict(zip(columns, matrix.T, strict=True))
         self.row = np.arange(layout.start, layout.start + len(matrix))
+        notable = self.among({*layout.header, *_FAULTS})
+        code = {self.labels[code]: code for code in np.flatnonzero(notable)}
         if layout.header:  # files joined end to end repeat their header
-            titles = [index.get(layout.header[c], -1) for c in layout.columns.values()]
-            self.keep((matrix != titles).any(axis=1))
-        for label in filter(index.__contains__, _FAULTS):
-            for codes in self.codes.values():
-                if (found := np.flatnonzero(codes == index[label])).size:
-                    raise InputError(f"{self.place(found[0])} has {_FAULTS[label]}")
+            self.keep(
+                (matrix != [code.get(layout.header[c], -1) for c in columns.values()]).any(axis=1)
+            )
+        self._filter(wanted)
+        for label in filter(code.__contains__, _FAULTS):
+            faulty = np.any([codes == code[label] for codes in self.codes.values()], axis=0)
+            self.fault(
+                faulty,
+                lambda i, label=label: f"{self.place(i)} has {_FAULTS[label][0]}",
+                _FAULTS[label][1],
+            )
+            self.keep(~faulty)
+
+    def fault(self, rows: np.ndarray, describe: Callable[..., str], remedy: str) -> None:
+        """List the marked rows as one kind of fault."""
+        if (found := np.flatnonzero(rows)).size:
+            self.faults.append(f"{some(map(describe, found), found.size)}; {remedy}")
+
+    def _filter(self, wanted: Mapping[str, list[str]]) -> None:
+        before = self.row.size
+        for name, values in wanted.items():
+            codes = self.codes.pop(f"keep {name}")
+            present, allowed = np.unique(codes), set(map(plain_value, values))
+            kept = np.isin(codes, [c for c in present if plain_value(self.labels[c]) in allowed])
+            if not kept.any():
+                there = some((quoted(self.labels[c]) for c in present), present.size)
+                raise InputError(
+                    f"no row left has {quoted(values[0])} in {quoted(name)}, which holds {there}"
+                )
+            self.keep(kept)
+            self.facts["rows kept"] = f"{self.row.size:,} of {before:,}"
 
     def keep(self, wanted: np.ndarray) -> None:
         if not wanted.all():
-            self.codes = {role: codes[wanted] for role, codes in self.codes.items()}
-            self.row = self.row[wanted]
+            self.take(wanted)
+
+    def take(self, rows: np.ndarray) -> None:
+        self.codes = {role: codes[rows] for role, codes in self.codes.items()}
+        self.row = self.row[rows]
 
     def place(self, i: int) -> str:
         return self.table.place(self.row[i])
@@ -74,61 +106,48 @@ class Cells:
         return found
 
     def among(self, words: set[str]) -> np.ndarray:
-        """For each label, whether it is one of these words, in any case."""
-        return np.fromiter(map(words.__contains__, map(str.lower, self.labels)), dtype=bool)
+        """For each label, whether it is one of these words."""
+        return np.fromiter(map(words.__contains__, self.labels), bool, len(self.labels))
 
-    def merge_numbers(self) -> None:
-        """Make 7.0 the same id as 7, unless both have rows of their own."""
-        if not any(mark in self._text for mark in ".,+ \xa0\u202f"):
-            return
-        spellings: dict[str, list[int]] = {}
-        is_id, listed = self.where("node", "parent"), self.where("node")
-        for code, label in enumerate(self.labels):
-            if label.isalnum() or not label[-1:].isdigit() or len(label) > 40:
-                continue
-            if _THOUSANDS.fullmatch(label):
-                spellings.setdefault(re.sub(r"\D", "", label), []).append(code)
-            elif _FLOAT.fullmatch(label):
-                number = Decimal(label.replace(",", "."))
-                if "+" in label and abs(number) >= 10**11 and is_id[code]:
-                    raise self._rounded(code)
-                if number == int(number):
-                    spellings.setdefault(str(int(number)), []).append(code)
-        merged = np.arange(len(self.labels), dtype=np.int32)
-        for whole, codes in spellings.items():
-            if (plain := self.code(whole)) is not None:
-                codes.insert(0, plain)
-            if len(codes) > 1 and sum(listed[code] for code in codes) <= 1:
-                for code in codes[1:]:
-                    merged[code] = codes[0]
-        self.codes = {role: merged[codes] for role, codes in self.codes.items()}
+    def each(self, role: str, read: Callable[[str], Any], kind: type = float) -> np.ndarray:
+        """What ``read`` makes of each cell of a column, asking once for each distinct one."""
+        found: np.ndarray = np.zeros(len(self.labels), kind)
+        present = np.flatnonzero(self.where(role))
+        found[present] = [read(self.labels[code]) for code in present.tolist()]
+        return found[self.codes[role]]
 
-    def _rounded(self, code: int) -> InputError:
-        i = np.flatnonzero((self.codes["node"] == code) | (self.codes["parent"] == code))[0]
-        return InputError(
-            f"{self.place(i)} has the id {quoted(self.labels[code])}, a long number that has lost "
-            "digits; format or read the ids as text, from the original data"
+    def whole_numbers(self, role: str, what: str) -> np.ndarray:
+        # With semicolons between cells, 1,000 may be one with three decimals.
+        doubtful = r"\d{1,3},000" if "semicolons" in self.table.description else "$^"
+
+        def read(text: str) -> float:
+            if _COUNT.fullmatch(text) and not re.fullmatch(doubtful, text):
+                return float(re.sub(r"\D", "", text))
+            value = float(text.replace(",", ".")) if _WHOLE.fullmatch(text) else 0.5
+            return value if value.is_integer() else -1
+
+        values = self.each(role, read)
+        self.fault(
+            values < 0,
+            lambda i: f"{self.place(i)} has {quoted(self.text(role, i))} as its {what}",
+            "write a whole number in digits alone, with no ranges, gaps or totals",
         )
+        return values.astype(np.int64)
 
-
-def _coded_rows(table: Table, layout: Layout, index: defaultdict[str, int]) -> np.ndarray:
-    # The one loop over rows. It keeps each distinct string once and four bytes for each cell.
-    columns = list(layout.columns.values())
-    width = len(layout.header) or max(map(len, table.head))
-    pick, code, codes = itemgetter(*columns), index.__getitem__, array("i")
-    for number, row in enumerate(table.rows_from(layout.start), layout.start):
-        if len(row) != width or row[0][:1] == "#":
-            row = _fitted(row, width, table, number)
-        codes.extend(map(code, pick(row)))
-    return np.frombuffer(codes, dtype=np.intc).reshape(-1, len(columns))
-
-
-def _fitted(row: list[str], width: int, table: Table, number: int) -> list[str]:
-    if row and row[0].startswith(("# ", "```")) and not any(row[1:]):
-        return [""] * width
-    if table.description.startswith("table") and "".join(row[width:]).strip():
-        raise InputError(
-            f"{table.place(number)} has {len(row)} cells but the table has {width} columns; put "
-            "quotation marks round any value that contains the separator"
+    def marks(self, role: str) -> np.ndarray | None:
+        """Yes or no for each row, or None if the column is empty."""
+        values = self.each(
+            role, lambda text: MARKS.get(text.lower(), -1 if text in MISSING else -2), int
         )
-    return row + [""] * (width - len(row))
+        self.fault(
+            values == -2,
+            lambda i: f"{self.place(i)} has the {role} mark {quoted(self.text(role, i))}",
+            "write yes or no, TRUE or FALSE, or 1 or 0",
+        )
+        if (values == 0).any():  # Ticks and blanks are marks. A blank among yes and no is a gap.
+            remedy = ", or give observed_column=False to use the shape alone" * (role == "observed")
+            self.fault(
+                values == -1, lambda i: f"{self.place(i)} has no {role} mark", f"fill it in{remedy}"
+            )
+            return values != 0
+        return None if values.size and (values == -1).all() else values != -1

@@ -1,12 +1,13 @@
 """Find a table's header, and in it the columns that matter."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from gwlib.errors import InputError, quoted, warn
 from gwlib.io import names
-from gwlib.io.found import MARKS
 from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
+from gwlib.io.words import MARKS
 
 Column = str | int | None  # a name, a number from 1, or None to recognise it; False for none
 
@@ -17,10 +18,16 @@ class Layout:
     header: list[str]  # empty if there is none
     columns: dict[str, int]  # by role
 
+    def body(self, table: Table) -> list[list[str]]:
+        """The first rows of data, all as wide as the header."""
+        rows = filter(any, table.head[self.start :])
+        return [row + [""] * (len(self.header) - len(row)) for row in rows]
+
     def describe(self) -> str:
         return ", ".join(
             f"{role} = {quoted(self.header[c]) if self.header else f'column {c + 1}'}"
             for role, c in self.columns.items()
+            if " " not in role
         )
 
 
@@ -45,7 +52,7 @@ def find_layout(table: Table, given: dict[str, Column], header: bool | None) -> 
 
 
 def locate(role: str, column: str | int, titles: list[str], body: list[list[str]]) -> int:
-    found = _named(column, titles)
+    found = names_of(column, titles)
     if len(found) == 1:
         return found[0]
     if found:
@@ -54,10 +61,12 @@ def locate(role: str, column: str | int, titles: list[str], body: list[list[str]
     if str(column).isdecimal() and 1 <= int(column) <= width:
         return int(column) - 1
     options = ", ".join(map(quoted, titles[:30])) or f"numbered 1 to {width}"
-    raise InputError(f"{role}_column is {quoted(column)}, but the columns are {options}")
+    raise InputError(
+        f"{role}{'_column' * (role != 'keep')} is {quoted(column)}, but the columns are {options}"
+    )
 
 
-def _named(column: str | int, titles: list[str]) -> list[int]:
+def names_of(column: object, titles: list[str]) -> list[int]:
     if not isinstance(column, str):
         return []
     loose = "".join(names.words(column))
@@ -79,7 +88,7 @@ def _after_header(table: Table, node: Column, parent: Column, header: bool | Non
         return 1
     rows = table.head[:HEADER_ROWS]
     if by_name := [c for c in (node, parent) if isinstance(c, str) and not c.isdecimal()]:
-        hits = [sum(bool(_named(column, row)) for column in by_name) for row in rows]
+        hits = [sum(bool(names_of(column, row)) for column in by_name) for row in rows]
         if any(hits):
             return 1 + max(range(len(rows)), key=lambda i: (hits[i], sum(map(bool, rows[i])) > 1))
     numbered = node is not None and parent is not None and not by_name
@@ -107,7 +116,12 @@ def _looks_like_header(table: Table, first: int, *numbers: str) -> bool:
         return False
     if {"na", "null"} & {cell.lower() for cell in top}:
         return False
-    if any(map(str.isdigit, "".join(top))):  # R's V1 and V2, above ids that are numbers
+    numbered = [
+        re.fullmatch(r"(?i)((?:col(?:umn)?|field|var|unnamed|[vx])[ _.:]*)\d+", c) for c in top
+    ]
+    if numbered[0] and numbered[1] and not any(cell.startswith(numbered[0][1]) for cell in below):
+        return True
+    if any(map(str.isdigit, "".join(top))):  # other titles with digits, above ids that are numbers
         return all(cell[0].isalpha() for cell in top) and all(cell[0].isdigit() for cell in below)
     if all(map(names.is_column_name, top)) or all(any(map(str.isdigit, c)) for c in below):
         return True
@@ -169,12 +183,14 @@ def _link_columns(
     if not pairs:
         raise NoColumnsError(
             f"no node and parent columns were recognised in {_listed(titles)}; give their names "
-            "or numbers as node_column and parent_column, or give format=paths if each line is "
-            "a path"
+            "or numbers as node_column and parent_column. With numbers, add header=True if that "
+            "row names the columns"
         )
     best = [(node, parent) for rank, node, parent in pairs if rank == pairs[0][0]]
     if len(best) > 1 and table.all_in_head:  # a parent column repeats some of the nodes' ids
         best = [(n, p) for n, p in best if _values(body, n) & _values(body, p)] or best
+    if len(best) > 1:  # infectee.case beside infector.case, and not agegroup.infectee
+        best = [(n, p) for n, p in best if are_paired(titles[n], titles[p])] or best
     for role, found in zip(("node", "parent"), zip(*best, strict=True), strict=True):
         if len(set(found)) > 1:
             raise _ambiguous(role, sorted(set(found)), titles)
@@ -184,14 +200,18 @@ def _link_columns(
     return node, parent
 
 
+def are_paired(node: str, parent: str) -> bool:
+    """Whether two titles differ just as from and to do."""
+    difference = set(names.words(node)) ^ set(names.words(parent))
+    return any(difference == set(pair) for pair in names.PARTNERS.items())
+
+
 def _check_for_rivals(
     titles: list[str], body: list[list[str]], node: int, parent: int, fixed: dict[str, int]
 ) -> None:
     """The best named column holds no parent's id. It may be child_name, say, beside id."""
     parents = _values(body, parent)
-    stems = [set(names.words(titles[i])) for i in (node, parent)]
-    paired = any(stems[0] ^ stems[1] == set(pair) for pair in names.PARTNERS.items())
-    if paired and all(_values([row], parent) for row in body):
+    if are_paired(titles[node], titles[parent]) and all(_values([row], parent) for row in body):
         return  # a list of edges one generation deep, whose own numbers may look like ids
     rivals = [
         i
@@ -227,3 +247,39 @@ def _optional(
     if len(found) > 1:
         raise _ambiguous(role, found, titles)
     return found[0] if found else None
+
+
+def add_date_column(table: Table, layout: Layout, given: Column, needed: bool) -> None:
+    """Find each node's own date. Unless it is ``needed``, any doubt means going without."""
+    titles = layout.header
+    if given:
+        layout.columns["date"] = locate("date", given, titles, layout.body(table))
+        return
+    others = {*names.PARTNERS, "birth", "death", "dob"}
+    found = [
+        i
+        for i, title in enumerate(titles)
+        if names.DATES & {*names.words(title)} and others.isdisjoint(names.words(title))
+        if i not in layout.columns.values()
+    ]
+    found = [i for i in found if "onset" in names.words(titles[i])] or found
+    if len(found) > 1 and needed:
+        raise _ambiguous("date", found, titles)
+    if len(found) == 1:
+        layout.columns["date"] = found[0]
+
+
+def layout_by(
+    table: Table, find: Callable[[list[str]], dict[str, list[int]] | None], lack: str
+) -> Layout:
+    """The first row in which ``find`` sees columns for its roles. A role may have none."""
+    for start, titles in enumerate(table.head[:HEADER_ROWS], 1):
+        # A title over the table has a row of other titles under it, and not of numbers.
+        below = next(filter(any, table.head[start:]), ["0"])
+        if any(map(str.isdigit, "".join(below))) and (found := find(titles)):
+            for role, columns in found.items():
+                if len(columns) > 1:
+                    listed = " and ".join(quoted(titles[i]) for i in columns[:6])
+                    raise InputError(f"{listed} could each be the {role}; rename all but one")
+            return Layout(start, titles, {role: c[0] for role, c in found.items() if c})
+    raise NoColumnsError(lack)

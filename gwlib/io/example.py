@@ -16,16 +16,19 @@ from gwlib.records.sampling import observe
 MEAN, DISPERSION, TREES, P = 0.8, 0.3, 300, 0.3
 
 
-def family_theta(family: str, mean: float | None, dispersion: float | None) -> np.ndarray:
+def family_theta(
+    family: str, mean: float | None, dispersion: float | None, sigma: float | None = None
+) -> np.ndarray:
     """An unbounded family's masses, as far as they can matter to a simulation."""
-    one_of("family", family, families_without_maximum())
-    parameters = [positive_number("mean", mean)]
-    if family == "negbin":
-        parameters.append(positive_number("dispersion", dispersion))
-    elif dispersion is not None:
-        raise InputError("only the negbin family has a dispersion")
-    shape = FAMILIES[family](0, MAX_OFFSPRING, cut=False)
-    theta = np.exp(shape.log_weights(np.log([parameters])))[0]
+    shape = FAMILIES[one_of("family", family, families_without_maximum())](0, MAX_OFFSPRING, False)
+    given = {shape.parameters[0].name: mean, "dispersion": dispersion, "sigma": sigma}
+    coordinates = [
+        one.coordinate(positive_number(one.name if i else "mean", given.pop(one.name)))
+        for i, one in enumerate(shape.parameters)
+    ]
+    if stray := [name for name, value in given.items() if value is not None]:
+        raise InputError(f"the {family} family has no {stray[0]}")
+    theta = np.exp(shape.log_weights(np.array([coordinates])))[0]
     if not theta.sum() > 1 - 1e-8:
         raise InputError(f"that family reaches past the limit of {MAX_OFFSPRING:,} children")
     return theta[: max(2, int(np.flatnonzero(theta > 1e-16)[-1]) + 1)]

@@ -2,27 +2,19 @@
 
 from abc import ABC, abstractmethod
 from pathlib import PurePath
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 from gwlib.errors import InputError
 from gwlib.io import FORMATS
-from gwlib.io.columns import Column
 from gwlib.io.found import Nodes
+from gwlib.io.options import Options
 from gwlib.io.source import Source
 from gwlib.records.record import Record
-from gwlib.records.sample import Sample
-
-
-class Options(NamedTuple):
-    """What the user said about the file."""
-
-    columns: dict[str, Column]
-    header: bool | None = None
-    no_parent: str | None = None
 
 
 class Format(ABC):
     suffixes: tuple[str, ...] = ()
+    holds_dates = False
 
     def claims(self, source: Source) -> bool:
         """Whether the source is plainly in this format, so that no other need be tried."""
@@ -32,10 +24,14 @@ class Format(ABC):
         """Whether to try it on a source that no format claims."""
         return False
 
+    def advice(self, source: Source) -> str:
+        """What to add to the message when no format could read the source."""
+        return ""
+
     @abstractmethod
     def read(self, source: Source, options: Options) -> Nodes | Record: ...
 
-    def write(self, sample: Sample, file: BinaryIO, suffix: str) -> None:
+    def write(self, sample: Any, file: BinaryIO, suffix: str) -> None:
         """Write a sample with marks. The ids are the nodes' positions, counted from 1."""
         raise InputError("that format can be read, but not written; choose another")
 

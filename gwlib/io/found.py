@@ -1,20 +1,13 @@
-"""What every reader returns, and the Sample made from it."""
+"""What a reader of trees returns: nodes as the file has them, before they are judged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gwlib.errors import InputError, quoted
-from gwlib.model.offspring import MAX_OFFSPRING
-from gwlib.model.tree import node_depths
-from gwlib.records.sample import Sample, as_sampling_probability
-
-MARKS = {
-    **dict.fromkeys(["1", "1.0", "1,0", "yes", "y", "true", "t", "x", "observed", "sampled"], True),
-    **dict.fromkeys(["0", "0.0", "0,0", "no", "n", "false", "f", "unobserved", "unsampled"], False),
-}
+from gwlib.io.words import MARKS
+from gwlib.model.tree import parents_among
 
 
 def as_mark(value: object, place: str) -> bool:
@@ -27,6 +20,15 @@ def as_mark(value: object, place: str) -> bool:
     return mark
 
 
+def refuse_faults(faults: list[str]) -> None:
+    if len(faults) == 1:
+        raise InputError(faults[0])
+    if faults:
+        raise InputError(
+            f"the file has {len(faults)} kinds of fault:" + "".join(f"\n- {one}" for one in faults)
+        )
+
+
 @dataclass
 class Nodes:
     parent: np.ndarray
@@ -35,29 +37,27 @@ class Nodes:
     place: Callable[[int], str]  # where a node is in the source, such as "row 7"
     facts: dict[str, str] = field(default_factory=dict)
     unlisted: np.ndarray | None = None  # nodes that appear only as ancestors and have no mark
+    listed: int | None = None  # in a table, so many have rows, and the rest are only parents
+    dates: list[str] = field(default_factory=list)
+    tree_names: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)  # one for each kind
+    doubts: list[str] = field(default_factory=list)  # to warn of, if there is no fault
 
-    def sample(self, p: ArrayLike | None, depth: int | None, trees: int | None) -> Sample:
-        observed = self.observed
-        if not self.ids and trees is None:
-            raise InputError(
-                "there are no nodes to read; if nothing was observed, give trees=N to say how "
-                "many trees were exposed to sampling"
-            )
-        if observed is None and p is None:
-            raise InputError(
-                "nothing marks which nodes were observed, so only the shape can be used, which "
-                "needs p; give p=P, or name the marks with observed_column"
-            )
-        if observed is not None and self.unlisted is not None and p is not None:
-            chance = as_sampling_probability(p, depth)
-            if isinstance(chance, np.ndarray):
-                chance = chance.take(node_depths(self.parent)[self.unlisted], mode="clip")
-            observed[self.unlisted] = chance == 1  # unobserved, unless nobody can be missed
-        design = {"observed": observed, "p": p, "depth": depth, "trees": trees}
-        sample = Sample._as_read(self.ids, self.place, self.facts, parent=self.parent, **design)
-        if sample.offspring.max(initial=0) > MAX_OFFSPRING:
-            raise InputError(
-                f"{sample.busiest_node(False)} has {sample.offspring.max():,} children; the limit "
-                f"is {MAX_OFFSPRING:,}. If it stands for no parent, give no_parent"
-            )
-        return sample
+    def name(self, node: int) -> str:
+        return f"{quoted(self.ids[node])} ({self.place(node)})"
+
+    def only(self, kept: np.ndarray) -> "Nodes":
+        """These nodes. One whose parent is gone is a root."""
+        place = self.place
+        return replace(
+            self,
+            parent=parents_among(self.parent, kept),
+            observed=None if self.observed is None else self.observed[kept],
+            ids=[self.ids[node] for node in kept],
+            place=lambda node: place(kept[node]),
+            unlisted=None
+            if self.unlisted is None
+            else np.flatnonzero(np.isin(kept, self.unlisted)),
+            listed=None,
+            dates=self.dates and [self.dates[node] for node in kept],
+        )

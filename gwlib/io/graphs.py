@@ -4,43 +4,67 @@ from typing import Any
 
 import numpy as np
 
-from gwlib.errors import InputError, quoted
+from gwlib.errors import InputError, quoted, some
 from gwlib.io import names
 from gwlib.io.columns import Column
 from gwlib.io.found import Nodes, as_mark
+from gwlib.io.options import Options
+from gwlib.io.rows import cell_text
+from gwlib.io.words import plain_value
 
 
-def read_graph(graph: Any, attribute: Column) -> Nodes:
+def read_graph(graph: Any, options: Options) -> Nodes:
+    options.refuse("a graph", "cases", "node_column", "parent_column", "tree_column", "no_parent")
     if not graph.is_directed():
         raise InputError(
             "the graph is undirected, so it does not say who is whose parent; direct it with "
             "networkx.bfs_tree(graph, root)"
         )
+    for name, values in options.wanted.items():
+        allowed = set(map(plain_value, values))
+        kept = [node for node, value in graph.nodes(data=name) if plain_value(value) in allowed]
+        if not kept:
+            raise InputError(f"no node left has {quoted(values[0])} as its {quoted(name)}")
+        graph = graph.subgraph(kept)
     index = {node: i for i, node in enumerate(graph.nodes)}
-    parent = np.full(len(index), -1)
-    for node, i in index.items():
-        above = list(graph.predecessors(node))
-        if len(above) > 1:
-            raise InputError(
-                f"node {quoted(node)} has two parents, {quoted(above[0])} and {quoted(above[1])}; "
-                "keep one, or pass graph.reverse() if edges run from child to parent"
-            )
-        if above:
-            parent[i] = index[above[0]]
-
+    above = {node: list(graph.predecessors(node)) for node in index}
+    parent = np.array([index[parents[0]] if parents else -1 for parents in above.values()], int)
+    several = [
+        f"node {quoted(node)} has two parents, {quoted(parents[0])} and {quoted(parents[1])}"
+        for node, parents in above.items()
+        if len(parents) > 1
+    ]
     facts = {"format": "directed graph, from parent to child"}
     observed = None
-    if (key := _marks_attribute(graph, attribute)) is not None:
+    if (key := _marks_attribute(graph, options.observed_column)) is not None:
         marks = graph.nodes(data=key, default="")
         observed = np.array([as_mark(mark, f"node {quoted(node)}") for node, mark in marks])
         facts["columns"] = f"observed = {quoted(key)}"
-    return Nodes(parent, observed, list(map(str, index)), lambda _: "in the graph", facts)
+    nodes = Nodes(parent, observed, list(map(str, index)), lambda _: "in the graph", facts)
+    if several and options.several_parents:
+        nodes.doubts.append(
+            f"nodes with several parents: {len(several):,}, each settled by keeping the first"
+        )
+    elif several:
+        nodes.faults.append(
+            f"{some(several, len(several))}; keep one, give several_parents=first, or pass "
+            "graph.reverse() if edges run from child to parent"
+        )
+    if options.until is not None:
+        keys = [str(key) for key in _keys(graph) if names.DATES & {*names.words(str(key))}]
+        if key := options.date_column or (len(keys) == 1 and keys[0]):
+            nodes.dates = [cell_text(date) for _, date in graph.nodes(data=key)]
+    return nodes
+
+
+def _keys(graph: Any) -> set[Any]:
+    return {key for _, data in graph.nodes(data=True) for key in data}
 
 
 def _marks_attribute(graph: Any, attribute: Column) -> Any:
     if attribute is False:
         return None
-    keys = {key for _, data in graph.nodes(data=True) for key in data}
+    keys = _keys(graph)
     if attribute is not None:
         if attribute not in keys:
             raise InputError(f"observed_column is {quoted(attribute)}, but no node has it")

@@ -21,14 +21,20 @@ OBSERVED = {"observed", "sampled", "obs", "seen", "detected"}
 OFFSPRING = {"offspring", "children", "secondary", "secondarycases", "secondaryinfections"}
 COUNTS = {"count", "counts", "frequency", "freq", "n", "cases", "individuals", "nodes"}
 
+SIZES = {"size", "sizes", "chainsize", "clustersize", "outbreaksize", "finalsize", "totalsize"}
+CHAINS = {"count", "counts", "frequency", "freq", "n", "chains", "clusters", "outbreaks"}
+SEEDS = {"seed", "seeds", "introductions", "imported", "indexcases", "primarycases"}
+ONGOING = {"ongoing", "censored", "active"}
+DATES = {"onset", "date", "day", "time", "dt", "timestamp"}
+
 _FILLERS = {"id", "ids", "no", "nr", "num", "number", "of", "name", "code", "label", "key", "is"}
 # Beside one of these, a word describes a node or a tree and does not identify it.
 _ATTRIBUTES = {
     *("age", "count", "date", "day", "depth", "gender", "generation", "height", "length"),
     *("level", "n", "never", "non", "not", "onset", "order", "position", "sex", "size"),
-    *("status", "time", "type", "un", "year"),
+    *("agegroup", "status", "time", "type", "un", "year"),
 }
-_KNOWN = {*PARTNERS, *PARTNERS.values(), *NODES, *TREES, *OBSERVED, *OFFSPRING, *COUNTS}
+_KNOWN = {*PARTNERS, *PARTNERS.values(), *NODES, *TREES, *OBSERVED, *OFFSPRING, *COUNTS, "size"}
 EXACT, AFFIXED = 0, 1
 
 
@@ -63,6 +69,10 @@ def match(name: str, word: str) -> int | None:
 
 def best_match(name: str, options: set[str]) -> int | None:
     return min((m for word in options if (m := match(name, word)) is not None), default=None)
+
+
+def exactly(titles: list[str], options: set[str]) -> list[int]:
+    return [i for i, title in enumerate(titles) if best_match(title, options) == EXACT]
 
 
 def is_column_name(name: str) -> bool:

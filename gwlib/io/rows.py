@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
-from gwlib.errors import InputError, warn
+from gwlib.errors import InputError, printable, warn
 from gwlib.io.names import is_column_name
-from gwlib.io.text import check_size, lines_of, tidy
+from gwlib.io.text import check_size, lines_of, pattern_of, tidy
 
 HEADER_ROWS = 50  # the header is looked for in so many rows
 _HEAD_ROWS = 1000
@@ -27,22 +27,25 @@ class Table:
     Rows are numbered as a spreadsheet would show them: from 1, titles and blank rows included.
     """
 
-    def __init__(self, rows: Iterable[list[str]], description: str, index: Any = None) -> None:
+    index: Any = None  # a DataFrame's own row labels
+    line_list: Any = None  # one that came with the table
+    text: tuple[bytes, str] | None = None  # delimited text, with its separator
+
+    def __init__(self, rows: Iterable[list[str]], description: str) -> None:
         self._rest = iter(rows)
         self.head = [list(map(tidy, row)) for row in islice(self._rest, _HEAD_ROWS)]
         self.all_in_head = len(self.head) < _HEAD_ROWS
         self.description = description
-        self.index = index  # a DataFrame's own row labels
 
     def rows_from(self, start: int) -> Iterator[list[str]]:
         return chain(self.head[start:], self._rest)
 
     def place(self, row: int) -> str:
-        return f"row {row + 1}" if self.index is None else f"row {self.index[row - 1]}"
+        return f"row {row + 1}" if self.index is None else printable(f"row {self.index[row - 1]}")
 
 
 def cell_text(value: Any) -> str:
-    if value is None:
+    if value is None or (isinstance(value, float) and value != value):
         return ""
     if isinstance(value, float) and value.is_integer():
         # Past 2^53 digits are lost. Exponent form lets the reader of ids see that and refuse.
@@ -50,20 +53,25 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
-def frame_table(frame: Any) -> Table:
+def frame_table(frame: Any, description: str = "DataFrame", line_list: Any = None) -> Table:
     check_size(len(frame), "rows")
     index = frame.index
     if any(name is not None and name not in frame.columns for name in index.names):
         frame = frame.reset_index(allow_duplicates=True)
     rows = chain([frame.columns], frame.itertuples(index=False, name=None))
-    return Table((list(map(cell_text, row)) for row in rows), "DataFrame", index)
+    table = Table((list(map(cell_text, row)) for row in rows), description)
+    table.index, table.line_list = index, line_list
+    return table
 
 
 def text_table(content: bytes) -> Table:
+    csv.field_size_limit(2**31 - 1)  # a post or a case note may pass the default
     start = [line[:100_000] for line in islice(lines_of(content), 2 * HEADER_ROWS)]
     declared = re.fullmatch(r'"?sep=([\t;,| ])"?\n', start[0])
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fitness(start, s))
-    return Table(_split(lines_of(content), separator), f"table with {_SEPARATORS[separator]}")
+    table = Table(_split(lines_of(content), separator), f"table with {_SEPARATORS[separator]}")
+    table.text = content, separator
+    return table
 
 
 def _fitness(lines: list[str], separator: str) -> tuple[bool, int]:
@@ -77,8 +85,12 @@ def _fitness(lines: list[str], separator: str) -> tuple[bool, int]:
 
 def _holds_rows(row: list[str], separator: str) -> bool:
     """Whether two stray quotation marks seem to have made one cell of the rows between them."""
-    later_lines = (line for cell in row for line in cell.split("\n")[1:])
-    return any(0 < line.count(separator) == len(row) - 1 for line in later_lines)
+    later_lines = (line.split(separator) for cell in row for line in cell.split("\n")[1:])
+    first = pattern_of(row[0].partition(separator)[0])
+    return any(
+        1 < len(cells) == len(row) and pattern_of(cells[0]) == first and cells[1][:1] != " "
+        for cells in later_lines
+    )
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -102,6 +114,5 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     except csv.Error:
         pass
     raise NoColumnsError(
-        f"row {number + 1} opens a quotation mark that is never closed, or has a cell of more "
-        f"than {csv.field_size_limit():,} characters; close the quotation or shorten the cell"
+        f"row {number + 1} opens a quotation mark that is never closed; close or remove it"
     )

@@ -1,15 +1,18 @@
 """Open a file or a DataFrame, and find the table in it."""
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from gwlib.errors import InputError, quoted
 from gwlib.files import read_bytes
 from gwlib.io.columns import Layout
+from gwlib.io.rfiles import is_r_file, r_frames
 from gwlib.io.rows import NoColumnsError, Table, frame_table, text_table
 from gwlib.io.text import decode
+from gwlib.io.unpacking import refuse_other_text, unpacked
 from gwlib.io.workbook import sheet_tables
 
 
@@ -18,16 +21,15 @@ class Source:
 
     def __init__(self, source: Any, sheet: str | None, encoding: str | None) -> None:
         self.facts: dict[str, str] = {}
-        self.suffix = ""
-        self.text = b""
-        self._tables: Callable[[], Any]
+        self.suffix, self.text = "", b""
+        self.tables: Callable[[], Iterable[Table]]
         if hasattr(source, "itertuples"):
-            self._tables = lambda: [frame_table(source)]
+            self.tables = lambda: [frame_table(source)]
             return
-        name = ""
         if isinstance(source, str | os.PathLike):
             content, name = read_bytes(Path(source).expanduser()), Path(source).name
             self.facts["file"] = quoted(name)
+            self.suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
         elif hasattr(source, "read"):
             content = source.read()
             if isinstance(content, str):
@@ -37,15 +39,26 @@ class Source:
                 "source must be a file's path, an open file, a DataFrame or a networkx graph, "
                 f"not {type(source).__name__}"
             )
+        content = unpacked(content)
         if content.startswith(b"PK\x03\x04"):
-            self._tables = lambda: sheet_tables(content, sheet)
-            return
-        text, found = decode(content, encoding)
-        if found != "utf-8":
-            guessed = encoding is None and not found.startswith("utf")
-            self.facts["encoding"] = found + (" (a guess; it changes no count)" if guessed else "")
-        self.text, self.suffix = text, Path(name).suffix.lower()
-        self._tables = lambda: [text_table(text)]
+            self.tables = lambda: sheet_tables(content, sheet)
+        elif is_r_file(content):
+            frames = r_frames(content)
+            if sheet is not None and sheet not in frames:
+                listed = ", ".join(map(quoted, frames))
+                raise InputError(f"there is no data frame {quoted(sheet)}; there are {listed}")
+            self.tables = lambda: (
+                frame_table(frame, f"R data frame {quoted(key) * bool(key)}".strip(), line_list)
+                for key, (frame, line_list) in frames.items()
+                if sheet in (None, key)
+            )
+        else:
+            self.text, found = decode(content, encoding)
+            refuse_other_text(self.text)
+            if found != "utf-8":
+                guess = " (a guess; it changes no count)" * (not encoding and found[:3] != "utf")
+                self.facts["encoding"] = found + guess
+            self.tables = lambda: [text_table(self.text)]
 
     def text_for(self, format: str) -> bytes:
         if not self.text:
@@ -55,7 +68,7 @@ class Source:
     def table(self, layout_of: Callable[[Table], Layout]) -> tuple[Table, Layout]:
         """The one table here in which columns can be found."""
         found, errors = [], []
-        for table in self._tables():
+        for table in self.tables():
             try:
                 found.append((table, layout_of(table)))
             except InputError as error:

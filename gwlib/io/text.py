@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import unicodedata
 
 from gwlib.errors import InputError, quoted
@@ -13,11 +14,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_FILES = {
-    b"\x1f\x8b": "is compressed; unpack it first",
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected Office file; save it as xlsx or CSV",
-    b"%PDF": "is a PDF; export the table as CSV",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _PLAIN = {
@@ -36,6 +32,11 @@ def tidy(cell: str) -> str:
     return " ".join(cell.split())
 
 
+def pattern_of(label: str) -> str:
+    """What an id looks like: C01 and C117 have one pattern, and bulletin-3 another."""
+    return re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+", "a", label[:100]))
+
+
 def check_size(count: int, unit: str) -> None:
     if count > MAX_ROWS:
         raise InputError(
@@ -46,9 +47,6 @@ def check_size(count: int, unit: str) -> None:
 
 def decode(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     """The content as UTF-8 with plain line ends, and the name of the encoding that it had."""
-    for start, remedy in _OTHER_FILES.items():
-        if content.startswith(start):
-            raise InputError(f"the file {remedy}")
     binary = InputError("the file is binary, not text; export it as CSV, xlsx or Newick")
     name = encoding or _marked_encoding(content) or _unmarked_encoding(content)
     try:

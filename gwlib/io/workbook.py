@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from gwlib.errors import InputError, quoted
@@ -22,14 +23,14 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 def sheet_tables(content: bytes, sheet: str | None) -> Iterator[Table]:
     """The named sheet, or every visible one."""
     archive = _checked_archive(content)
-    book = _load(content, values=True)
+    book = _load(archive, values=True)
     names = [found.title for found in book.worksheets]
     if sheet is not None and sheet not in names:
         listed = ", ".join(map(quoted, names))
         raise InputError(f"there is no sheet {quoted(sheet)}; the sheets are {listed}")
     for found in book.worksheets:
         if found.title == sheet or (sheet is None and found.sheet_state == "visible"):
-            yield Table(_guarded(_rows(content, archive, found)), f"sheet {quoted(found.title)}")
+            yield Table(_guarded(_rows(archive, found)), f"sheet {quoted(found.title)}")
 
 
 def _damaged() -> InputError:
@@ -48,15 +49,39 @@ def _checked_archive(content: bytes) -> zipfile.ZipFile:
             f"the workbook unpacks to {unpacked:,} bytes; the limit is {MAX_UNPACKED_BYTES:,}, "
             "or 100 times its own size. Save the sheet as CSV"
         )
+    if (
+        "xl/workbook.xml" not in archive.namelist()
+        and "[Content_Types].xml" not in archive.namelist()
+    ):
+        raise InputError(
+            "the file is a zip archive and not a sound xlsx workbook; take the table out of it"
+        )
+    with suppress(Exception):  # any damage is reported when it is loaded
+        if b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+            return _transitional(archive)
     return archive
 
 
-def _load(content: bytes, *, values: bool) -> Any:
+def _transitional(strict: zipfile.ZipFile) -> zipfile.ZipFile:
+    """A Strict Open XML workbook in the ordinary namespaces, which are all that openpyxl knows."""
+    with zipfile.ZipFile(plain := io.BytesIO(), "w") as archive:
+        for name in strict.namelist():
+            content = re.sub(
+                rb"http://purl\.oclc\.org/ooxml/(\w+)/",
+                rb"http://schemas.openxmlformats.org/\1/2006/",
+                strict.read(name),
+            )
+            archive.writestr(name, content.replace(b' conformance="strict"', b""))
+    return zipfile.ZipFile(plain)
+
+
+def _load(archive: zipfile.ZipFile, *, values: bool) -> Any:
     from openpyxl import load_workbook
 
+    file: Any = archive.fp
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, all unused
-            return load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+            return load_workbook(io.BytesIO(file.getvalue()), read_only=True, data_only=values)
     except Exception:  # openpyxl passes on whatever its zip and XML readers raise
         raise _damaged() from None
 
@@ -78,7 +103,7 @@ def _guarded(rows: Iterator[list[str]]) -> Iterator[list[str]]:
         raise _damaged() from None
 
 
-def _rows(content: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[str]]:
+def _rows(archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[str]]:
     from openpyxl.utils import column_index_from_string
 
     # A merged cell and a formula with no stored value both come out blank, which in a parent
@@ -89,12 +114,12 @@ def _rows(content: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[list
         column = column_index_from_string(letters.decode()) - 1
         merged.setdefault(int(top), []).append((column, int(bottom)))
     sheet.reset_dimensions()  # the declared size is often wrong
-    rows = _formula_rows(content, sheet) if _FORMULA.search(xml) else sheet.values
+    rows = _formula_rows(archive, sheet) if _FORMULA.search(xml) else sheet.values
     del xml
 
     spanning: dict[int, tuple[int, str]] = {}
     for number, values in enumerate(rows, 1):
-        row = ["" if value is None else cell_text(value) for value in values]
+        row = list(map(_cell_text, values))
         spanning = {column: span for column, span in spanning.items() if number <= span[0]}
         for column, (_, text) in spanning.items():
             row += [""] * (column + 1 - len(row))
@@ -104,8 +129,15 @@ def _rows(content: bytes, archive: zipfile.ZipFile, sheet: Any) -> Iterator[list
         yield row
 
 
-def _formula_rows(content: bytes, sheet: Any) -> Iterator[list[Any]]:
-    written = _load(content, values=False)[sheet.title]
+def _cell_text(value: Any) -> str:
+    # A spreadsheet keeps 15 digits. Exponent form lets the reader of ids see the loss, and refuse.
+    return (
+        f"{value:e}" if isinstance(value, int | float) and abs(value) >= 1e15 else cell_text(value)
+    )
+
+
+def _formula_rows(archive: zipfile.ZipFile, sheet: Any) -> Iterator[list[Any]]:
+    written = _load(archive, values=False)[sheet.title]
     written.reset_dimensions()
     for cells, formulas in zip(sheet.rows, written.values, strict=True):
         yield [

@@ -1,6 +1,9 @@
 """Write a sample in a format that reads back."""
 
+import io
+import zipfile
 from collections.abc import Mapping, Sequence
+from html import escape
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -8,11 +11,37 @@ from gwlib.errors import InputError
 from gwlib.io import FORMATS
 from gwlib.io.text import check_size
 from gwlib.io.workbook import MAX_SHEET_ROWS
-from gwlib.records.sample import Sample
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN, _LINKS = (
+    f"{_SCHEMAS}/spreadsheetml/2006/main",
+    f"{_SCHEMAS}/officeDocument/2006/relationships",
+)
+_TYPE = "application/vnd.openxmlformats-"
+_LINK = (
+    f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">'
+    f'<Relationship Id="rId1" Type="{_LINKS}/%s" Target="%s"/></Relationships>'
+)
+_PARTS = {
+    "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+    f'<Default Extension="rels" ContentType="{_TYPE}package.relationships+xml"/>'
+    + "".join(
+        f'<Override PartName="/xl/{part}.xml" '
+        f'ContentType="{_TYPE}officedocument.spreadsheetml.{kind}+xml"/>'
+        for part, kind in [("workbook", "sheet.main"), ("sheet", "worksheet")]
+    )
+    + "</Types>",
+    "_rels/.rels": _LINK % ("officeDocument", "xl/workbook.xml"),
+    "xl/_rels/workbook.xml.rels": _LINK % ("worksheet", "sheet.xml"),
+    "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}">'
+    '<sheets><sheet name="sample" sheetId="1" r:id="rId1"/></sheets></workbook>',
+}
 
 
-def write_sample(sample: Sample, file: BinaryIO, format: str, suffix: str = ".csv") -> None:
+def write_sample(sample: Any, file: BinaryIO, format: str, suffix: str = ".csv") -> None:
     check_size(len(sample), "nodes")
+    if getattr(sample, "timing", None) and not FORMATS[format].holds_dates:
+        raise InputError(f"format={format} cannot hold dates; write a table")
     FORMATS[format]().write(sample, file, suffix)
 
 
@@ -22,12 +51,18 @@ def write_table(columns: Mapping[str, Sequence[Any]], file: BinaryIO, suffix: st
         separator = "\t" if suffix == ".tsv" else ","
         file.writelines((separator.join(map(str, row)) + "\n").encode() for row in rows)
         return
-    from openpyxl import Workbook
-
     if (count := max(map(len, columns.values()))) >= MAX_SHEET_ROWS:
         raise InputError(f"{count:,} nodes do not fit on a sheet; write a CSV file")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("sample")
-    for row in rows:
-        sheet.append([None if cell == "" else cell for cell in row])
-    book.save(file)
+    # By hand, since openpyxl stamps the time on a file and leaves a traceback on a full disk.
+    cells = "".join(f"<row>{''.join(map(_cell, row))}</row>" for row in rows)
+    sheet = f'<worksheet xmlns="{_MAIN}"><sheetData>{cells}</sheetData></worksheet>'
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, xml in (_PARTS | {"xl/sheet.xml": sheet}).items():
+            archive.writestr(zipfile.ZipInfo(name), xml, zipfile.ZIP_DEFLATED)
+    file.write(packed.getvalue())
+
+
+def _cell(value: int | str) -> str:
+    if isinstance(value, int):
+        return f"<c><v>{value}</v></c>"
+    return f'<c t="inlineStr"><is><t>{escape(value)}</t></is></c>' if value else "<c/>"

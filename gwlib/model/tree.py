@@ -15,6 +15,10 @@ MAX_NODES = 100_000_000
 MAX_DEPTH = 10_000_000
 
 
+class CycleError(InputError):
+    """Somebody is their own ancestor."""
+
+
 def node_depths(parent: np.ndarray) -> np.ndarray:
     """Each node's distance from its root, or -1 if its ancestors run in a cycle."""
     # Pointer doubling: log2(depth) passes, and no recursion however deep the tree. An ancestor and
@@ -81,7 +85,7 @@ class Forest:
         self.depth = None if depth is None else whole_number("depth", depth, 0, MAX_DEPTH)
         self.node_depth = frozen(node_depths(self.parent))
         if self.node_depth.min(initial=0) < 0:
-            raise InputError(
+            raise CycleError(
                 f"the ancestors of {self.node_name(self._node_on_cycle())} form a cycle that "
                 "leads back to it; every path must end at a root, which has no parent"
             )

@@ -166,6 +166,7 @@ class Sample(Forest, Record):
             **self._source_facts,
             "trees": f"{self.roots:,} seen, of {exposed} exposed to sampling",
             "nodes": f"{len(self):,}",
+            "links": f"{len(self) - self.roots:,}, and {self.roots:,} roots",
             "observed": "not recorded: the shape alone" if marked is None else f"{marked:,}",
             "depth": f"{self.height:,} ({limit})",
             "largest family": f"{self.offspring.max(initial=0):,}",

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
+from gwlib.errors import printable
+
 Rows = Sequence[Sequence[str]]
 
 
@@ -24,12 +26,12 @@ def text_table(rows: Rows) -> str:
 
 def aligned(facts: dict[str, str]) -> str:
     width = max(map(len, facts))
-    return "\n".join(f"{name:<{width}}  {value}" for name, value in facts.items())
+    return "\n".join(f"{name:<{width}}  {printable(value)}" for name, value in facts.items())
 
 
 def facts_html(facts: dict[str, str], table: Rows = (), warnings: Sequence[str] = ()) -> str:
     def row(cells: Sequence[str], tags: Sequence[str]) -> str:
-        pairs = zip(tags, map(escape, cells), strict=False)
+        pairs = zip(tags, map(escape, map(printable, cells)), strict=False)
         return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for tag, cell in pairs) + "</tr>"
 
     html = "<table>" + "".join(row(fact, ("th", "td")) for fact in facts.items()) + "</table>"
@@ -37,6 +39,8 @@ def facts_html(facts: dict[str, str], table: Rows = (), warnings: Sequence[str] 
         heading, *body = table
         html += f"<table><thead>{row(heading, ['th'] * len(heading))}</thead><tbody>"
         html += "".join(row(cells, ["td"] * len(cells)) for cells in body) + "</tbody></table>"
-    html += "".join(f"<p><strong>Warning:</strong> {escape(note)}</p>" for note in warnings)
+    html += "".join(
+        f"<p><strong>Warning:</strong> {escape(printable(note))}</p>" for note in warnings
+    )
     # The classes keep MathJax away from dollar signs in users' names.
     return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'

@@ -1,23 +1,27 @@
-"""A table of how many individuals had each number of children."""
+"""Complete counts of children: a row for each number of them, or for each individual."""
 
-import re
 from typing import BinaryIO
 
 import numpy as np
 
-from gwlib.errors import InputError, quoted
+from gwlib.errors import InputError
 from gwlib.io import names
 from gwlib.io.cells import Cells
-from gwlib.io.columns import Layout
-from gwlib.io.format import Format, Options
-from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
+from gwlib.io.columns import layout_by
+from gwlib.io.format import Format
+from gwlib.io.found import refuse_faults
+from gwlib.io.options import Options
 from gwlib.io.source import Source
+from gwlib.io.tallies import read_tally
 from gwlib.io.writing import write_table
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.records.counts import OffspringCounts
 from gwlib.records.sample import Sample
 
-_WHOLE = re.compile(r"\d{1,15}([.,]00?)?|\d([.,]\d+)?[eE]\+0?\d")
+_NEEDS = (
+    "a histogram needs a header with one column called offspring, children or secondary cases, and "
+    "one called count, frequency or cases unless each row is an individual; add or rename them"
+)
 
 
 class Histogram(Format):
@@ -25,62 +29,52 @@ class Histogram(Format):
         return True
 
     def read(self, source: Source, options: Options) -> OffspringCounts:
-        return _read_histogram(*source.table(_layout))
+        table, layout = source.table(lambda table: layout_by(table, _columns, _NEEDS))
+        options.allow_only("complete counts", "p", "keep")
+        if options.p not in (None, 1):
+            raise InputError(
+                "a histogram is taken to hold complete counts, so p= does not apply; leave it out "
+                "(in Python, use gwlib.read_counts), or give the sampled trees themselves"
+            )
+        cells = Cells(table, layout, options.wanted)
+        children, weights = read_tally(cells, layout, "offspring", MAX_OFFSPRING)
+        if "count" in cells.codes:
+            first = {count: i for i, count in reversed(list(enumerate(children.tolist())))}
+            cells.fault(
+                np.array([first[count] != i for i, count in enumerate(children.tolist())]),
+                lambda i: (
+                    f"{cells.place(first[children[i]])} and {cells.place(i)} both count those "
+                    f"with {children[i]} children"
+                ),
+                "add them up in one row",
+            )
+        refuse_faults(cells.faults)
+        if not weights.any():
+            raise InputError("the histogram counts nobody; add a row for each number of children")
+        counts = np.zeros(children.max() + 1, np.int64)
+        np.add.at(counts, children, weights)
+        found = OffspringCounts(counts)
+        found._source_facts = source.facts | {
+            name: fact for name, fact in cells.facts.items() if name != "format"
+        }
+        return found
 
     def write(self, sample: Sample, file: BinaryIO, suffix: str) -> None:
-        if np.any(sample.p != 1):
-            raise InputError("a histogram holds complete counts, so it needs p=1")
+        if np.any(sample.p != 1) or sample.linked < 1:
+            raise InputError("a histogram holds complete counts, so it needs p=1 and every link")
         counts = sample.summarise().histogram().tolist()
         write_table({"offspring": range(len(counts)), "count": counts}, file, suffix)
 
 
-def _layout(table: Table) -> Layout:
-    for start, row in enumerate(table.head[:HEADER_ROWS], 1):
-        offspring = [i for i, name in enumerate(row) if _is_offspring(name)]
-        counts = [
-            i
-            for i, name in enumerate(row)
-            if i not in offspring and names.best_match(name, names.COUNTS) == names.EXACT
-        ]
-        if len(offspring) == len(counts) == 1:
-            return Layout(start, row, {"offspring": offspring[0], "count": counts[0]})
-    raise NoColumnsError(
-        "a histogram needs a header with one column called offspring, children or secondary "
-        "cases, and one called count, frequency or cases; add or rename them"
-    )
-
-
-def _is_offspring(name: str) -> bool:
-    return not names.OFFSPRING.isdisjoint(names.words(name))
-
-
-def _read_histogram(table: Table, layout: Layout) -> OffspringCounts:
-    cells = Cells(table, layout)
-    cells.keep((cells.codes["offspring"] > 0) | (cells.codes["count"] > 0))
-    rows: dict[int, int] = {}
-    for i in range(cells.row.size):
-        children = _whole(cells, "offspring", i)
-        if children > MAX_OFFSPRING:
-            raise InputError(
-                f"{cells.place(i)} has {children:,} children; the limit is {MAX_OFFSPRING:,}"
-            )
-        if rows.setdefault(children, i) != i:
-            raise InputError(
-                f"{cells.place(rows[children])} and {cells.place(i)} both count those with "
-                f"{children} children; add them up in one row"
-            )
-    counts = np.zeros(max(rows, default=0) + 1, dtype=np.int64)
-    counts[list(rows)] = [_whole(cells, "count", i) for i in rows.values()]
-    if not counts.any():
-        raise InputError("the histogram counts nobody; add a row for each number of children")
-    return OffspringCounts(counts)
-
-
-def _whole(cells: Cells, role: str, i: int) -> int:
-    text = cells.text(role, i)
-    if _WHOLE.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
-        return int(value)
-    raise InputError(
-        f"{cells.place(i)} has {quoted(cells.text(role, i))} as its {role}; write a whole number "
-        "in digits alone, with no ranges or totals"
-    )
+def _columns(titles: list[str]) -> dict[str, list[int]] | None:
+    offspring = [i for i, title in enumerate(titles) if names.OFFSPRING & {*names.words(title)}]
+    counts = [i for i in names.exactly(titles, names.COUNTS) if i not in offspring]
+    # A title above the header may say "secondary" too, so a lone column must be named plainly.
+    plain = [
+        i
+        for i in offspring
+        if names.is_column_name(titles[i]) and "ids" not in names.words(titles[i])
+    ]
+    if len(offspring) == 1 and (counts or plain):
+        return {"offspring": offspring, "count": counts}
+    return None

@@ -6,15 +6,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from gwlib.errors import InputError, quoted
-from gwlib.io.format import Format, Options
+from gwlib.errors import InputError, quoted, warn
+from gwlib.io.format import Format
 from gwlib.io.found import Nodes, as_mark
+from gwlib.io.options import TABLES_ONLY, Options
 from gwlib.io.source import Source
 from gwlib.io.text import check_size
 from gwlib.records.sample import Sample
 
 # A quotation mark opens a label only at its start: O'Neil is common enough without quotes.
-_TOKEN = re.compile(r"""(?<![^\s(),;\]])(?:'(?:[^']|'')*+'|"[^"\n]*+")|\[[^\[\]]*+\]|[;'\[\]]""")
+_QUOTED = r"""(?<![^\s(),;\]])(?:'(?:[^']|'')*+'|"[^"\n]*+")"""
+_COMMENT = r"\[(?:[^\[\]]++|" * 8 + "$^" + r")*+\]" * 8  # with others inside it, up to eight deep
+_TOKEN = re.compile(rf"{_QUOTED}|{_COMMENT}|[;'\[\]]")
+_LENGTH = re.compile(r"(?::\s*[-+]?(?:\d+\.?\d*|\.\d+)?(?:[eE][-+]?\d+)?)+\s*(?=[,)]|$)")
+_LABEL = re.compile(r"[^\s(),](?:[^(),]*[^\s(),])?")
 _MARK = re.compile(r"\b(?:observed|sampled)\s*=\s*\"?([^,:\]\"]*)", re.I)
 _UNJOINED = re.compile(r"[^(,\s]\s*\(")
 
@@ -32,6 +37,7 @@ class Newick(Format):
         return opens and end.endswith((b");", b")", b";")) and not end.endswith(b";;")
 
     def read(self, source: Source, options: Options) -> Nodes:
+        options.refuse("Newick", *TABLES_ONLY)
         return _read_newick(source.text_for("newick"))
 
     def write(self, sample: Sample, file: BinaryIO, suffix: str) -> None:
@@ -42,8 +48,17 @@ def _read_newick(content: bytes) -> Nodes:
     if content[:100].lstrip().upper().startswith(b"#NEXUS"):
         raise InputError("the file is NEXUS; export its trees as Newick")
     check_size(sum(map(content.count, (b"(", b",", b";"))), "nodes")
-    clades = [_parse(*tree, number) for number, tree in enumerate(_trees(content.decode()), 1)]
-    parent, tree = [-1] * len(clades), list(range(1, len(clades) + 1))
+    trees = list(enumerate(_trees(content.decode()), 1))
+    empty = [number for number, (_, outline) in trees if re.fullmatch(r"\s*\(\s*\)\s*", outline)]
+    if empty:
+        warn(
+            f"trees written as (), such as tree {empty[0]}, were left out as empty: "
+            f"{len(empty):,} in all. If each is a root with no child, write it as a name and a "
+            "semicolon"
+        )
+    numbers = sorted({number for number, _ in trees} - {*empty})
+    clades = [_parse(*trees[number - 1][1], number) for number in numbers]
+    parent, tree = [-1] * len(clades), numbers
     for node, clade in enumerate(clades):  # the list grows as it is walked, breadth first
         clades += clade.clades
         parent += [node] * len(clade.clades)
@@ -69,12 +84,19 @@ def _trees(text: str) -> Iterator[tuple[str, str]]:
     The parser skips what it does not understand and keeps only a node's last comment, so this
     passes on only the comments that are marks, and gives an outline to check its work against.
     """
-    tree, outline, position = [], [], 0
+    tree, outline, position, bare = [], [], 0, ""
     for found in _TOKEN.finditer(text + "\n;"):
         token, between = found[0], " ".join(text[position : found.start()].split())
         position = found.end()
-        tree.append(between)
         outline.append(between)
+        bare += between
+        if token == "'" and between[-1:].isalnum():
+            bare += token
+            continue
+        # The parser would take only the last word of a label, and misread a length such as 1.
+        labels = _LABEL.sub(lambda label: _in_quotes(label[0]), _LENGTH.sub("", bare))
+        tree.append(labels)
+        bare = ""
         if token == ";":
             whole = "".join(outline)
             if found.start() > len(text) and whole and "(" not in whole:
@@ -85,16 +107,20 @@ def _trees(text: str) -> Iterator[tuple[str, str]]:
             if whole or (found.start() < len(text) and not text.endswith(";;", 0, position)):
                 yield "".join(tree) + ";", whole
             tree, outline = [], []
-        elif token in "[]" or (token == "'" and not between[-1:].isalnum()):
+        elif token in "[]'":
             line = text.count("\n", 0, position) + 1
             raise InputError(f"line {line} has a {token} without its pair; close or remove it")
-        elif token[0] in "'\"" and token != "'":
-            if token[0] == '"':  # not standard, but the commas inside must not part two nodes
-                token = "'" + token[1:-1].replace("'", "''") + "'"
-            tree.append(" ".join(token.replace("\\", "/").split()))
+        elif token[0] in "'\"":  # double quotes are not standard, but are common
+            tree.append(
+                _in_quotes(token[1:-1].replace("''", "'") if token[0] == "'" else token[1:-1])
+            )
             outline.append("label")
         elif token[0] == "[" and (mark := _MARK.search(token)):
             tree.append(f"[{mark[0].strip()}]")
+
+
+def _in_quotes(label: str) -> str:
+    return "'" + " ".join(label.replace("\\", "/").replace("'", "''").split()) + "'"
 
 
 def _parse(text: str, outline: str, number: int) -> Any:
@@ -117,7 +143,7 @@ def _parse(text: str, outline: str, number: int) -> Any:
         # Without this setting, a number that labels an inner node would be taken for support.
         return next(Parser.from_string(text).parse(values_are_confidence=True)).root
     except (NewickError, ValueError) as error:
-        raise InputError(f"tree {number} is not valid Newick: {str(error)[:100]}") from None
+        raise InputError(f"tree {number} is not valid Newick: {quoted(error)}") from None
 
 
 def _pieces(sample: Sample, observed: list[int]) -> Iterator[str]:

@@ -10,8 +10,10 @@ import numpy as np
 
 from gwlib.errors import InputError, quoted, warn
 from gwlib.files import MAX_FILE_BYTES
-from gwlib.io.format import Format, Options
+from gwlib.io.format import Format
 from gwlib.io.found import Nodes
+from gwlib.io.names import is_column_name
+from gwlib.io.options import TABLES_ONLY, Options
 from gwlib.io.source import Source
 from gwlib.io.text import check_size, lines_of, tidy
 from gwlib.records.sample import Sample
@@ -27,7 +29,17 @@ class Paths(Format):
     def resembles(self, source: Source) -> bool:
         return bool(source.text) and _looks_like_paths(source.text)
 
+    def advice(self, source: Source) -> str:
+        lines = _first_lines(source.text)
+        paths = [path for path in map(_splitter(_separator(lines)), lines) if path]
+        shared = len({path[0] for path in paths}) < len(paths) and max(map(len, paths)) > 2
+        ends_differ = len({path[-1] for path in paths}) == len(paths)
+        if shared and ends_differ and _agree(paths) and not any(map(is_column_name, paths[0])):
+            return ". Each line could also be a path from a root: if so, give format=paths"
+        return ""
+
     def read(self, source: Source, options: Options) -> Nodes:
+        options.refuse("paths", *TABLES_ONLY)
         return _read_paths(source.text_for("paths"))
 
     def write(self, sample: Sample, file: BinaryIO, suffix: str) -> None:
@@ -41,15 +53,16 @@ def _looks_like_paths(content: bytes) -> bool:
         text = "".join(lines)
         return separator in text and not re.search(r"[\t;,]| \d+/\d+/\d", text)  # or dates
     paths = list(map(_splitter(separator), lines))
+    return len(set(map(len, paths))) > 1 and max(map(len, paths)) > 2 and _agree(paths)
+
+
+def _agree(paths: list[list[str]]) -> bool:
+    """Whether each label has one parent throughout."""
     parents: dict[str, str] = {}
-    return (
-        len(set(map(len, paths))) > 1
-        and max(map(len, paths)) > 2
-        and all(
-            node and parents.setdefault(node, parent) == parent
-            for path in paths
-            for parent, node in zip(["", *path], path, strict=False)
-        )
+    return all(
+        node and parents.setdefault(node, parent) == parent
+        for path in paths
+        for parent, node in zip(["", *path], path, strict=False)
     )
 
 
@@ -102,6 +115,8 @@ def _separator(lines: list[str]) -> str:
 
 
 def _splitter(separator: str) -> Callable[[str], list[str]]:
+    csv.field_size_limit(2**31 - 1)
+
     def split(line: str) -> list[str]:
         if separator in _LISTS and '"' in line:
             cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))

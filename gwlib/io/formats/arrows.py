@@ -1,0 +1,58 @@
+"""One link a line, written as an arrow from parent to child. Graphviz's plainer files are such."""
+
+import re
+from itertools import islice
+
+from gwlib.errors import InputError, quoted
+from gwlib.io.columns import Layout
+from gwlib.io.format import Format
+from gwlib.io.formats.table import read_table
+from gwlib.io.found import Nodes
+from gwlib.io.options import Options
+from gwlib.io.rows import Table
+from gwlib.io.source import Source
+from gwlib.io.text import lines_of
+
+_ARROW = re.compile(r"-+>|=+>|→|<-+|←|>")
+_NOT_A_LINK = re.compile(
+    r"#\s.*|//.*|(strict )?digraph\b.*\{|\}|(node|edge|graph)\s*\[.*|\w+\s*=[^>].*"
+)
+
+
+class Arrows(Format):
+    suffixes = (".dot", ".gv")
+
+    def claims(self, source: Source) -> bool:
+        """Paths have arrows too, but begin at roots. Here some line begins where another ends."""
+        if super().claims(source) or re.match(rb"\s*(strict )?digraph\b", source.text):
+            return True
+        start = list(islice(lines_of(source.text), 100_000))
+        if source.suffix == ".paths" or not any(map(_ARROW.search, start[:200])):
+            return False
+        lines = list(filter(None, map(_steps, start)))
+        links = [line for line in lines if len(line) > 1]
+        is_table = any(re.search("[\t,;]", step) for line in lines[:1] for step in line)
+        chained = not {link[0] for link in links}.isdisjoint(link[1] for link in links)
+        return max(map(len, lines), default=0) == 2 and chained and not is_table
+
+    def read(self, source: Source, options: Options) -> Nodes:
+        lines = list(map(_steps, lines_of(source.text_for("arrows"))))
+        children = {line[1] for line in lines if len(line) > 1}
+        rows = []
+        for number, line in enumerate(lines, 1):
+            if len(line) > 2:
+                raise InputError(
+                    f"line {number} has several arrows, from {quoted(line[0])}; write one a line"
+                )
+            alone = len(line) == 1 and line[0] not in children
+            rows.append(line if len(line) == 2 else ["", line[0] if alone else ""])
+        table = Table(rows, "arrows from parent to child, one a line")
+        return read_table(table, Layout(0, [], {"node": 1, "parent": 0}), options)
+
+
+def _steps(line: str) -> list[str]:
+    if not line.strip() or _NOT_A_LINK.fullmatch(line.strip()):
+        return []
+    line = re.sub(r"\[[^\]]*\]\s*$", "", line.strip().removesuffix(";"))
+    steps = [step.strip().strip('"') for step in _ARROW.split(line)]
+    return steps[::-1] if re.search("<-|←", line) else steps

@@ -1,0 +1,140 @@
+"""Make cells that mean one individual the same id, and part those that hold several."""
+
+import re
+from collections import Counter
+from decimal import Decimal
+
+import numpy as np
+
+from gwlib.errors import quoted, warn
+from gwlib.io.cells import Cells
+from gwlib.io.text import pattern_of
+
+# 7.0, 1e+05 and 1,200 are numbers respelt. 1.000 could be one or a thousand, so is neither.
+_FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,](00?|0{4,})|([.,]\d+)?[eE]\+\d{1,3})", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., ]\d{3})+", re.ASCII)
+_JOINED = re.compile(r" ?[,;|/&+] ?| (?:or|and) | ", re.I)
+_PREFIX = re.compile(r".*[\W_](?=.)|\D+(?=\d)")
+
+
+def merge_numbers(cells: Cells) -> None:
+    """Make 7.0 the same id as 7, unless both have rows of their own."""
+    is_id, listed = cells.where("node", "parent"), cells.where("node")
+    rounded = _all_end_in_zeros(cells, is_id)
+    spellings: dict[str, list[int]] = {}
+    for code in _holding(cells, ".,+ ", is_id | cells.where(*{"tree"} & {*cells.codes})):
+        label = cells.labels[code]
+        if not label[-1:].isdigit() or len(label) > 40:
+            continue
+        if _THOUSANDS.fullmatch(label):
+            spellings.setdefault(re.sub(r"\D", "", label), []).append(code)
+        elif _FLOAT.fullmatch(label):
+            number = Decimal(label.replace(",", "."))
+            if "+" in label and abs(number) >= 10**11:
+                rounded[code] = is_id[code]
+            elif number == int(number):
+                spellings.setdefault(str(int(number)), []).append(code)
+    for role in ("node", "parent"):
+        cells.fault(
+            lost := rounded[cells.codes[role]],
+            lambda i, role=role: f"{cells.place(i)} has the id {quoted(cells.text(role, i))}",
+            "such long numbers have lost digits; format or read the ids as text, from the "
+            "original data",
+        )
+        cells.keep(~lost)
+    if not spellings:
+        return
+    merged = np.arange(len(cells.labels), dtype=np.int32)
+    for plain in np.flatnonzero(cells.among(set(spellings))).tolist():
+        spellings[cells.labels[plain]].insert(0, plain)
+    for codes in spellings.values():
+        if len(codes) > 1 and sum(listed[code] for code in codes) <= 1:
+            merged[codes] = codes[0]
+    for role in {"node", "parent", "tree"} & {*cells.codes}:
+        cells.codes[role] = merged[cells.codes[role]]
+
+
+def split_lists(cells: Cells, no_id: np.ndarray) -> None:
+    """Give a row of its own to each id in a cell such as C02;C03. ``no_id`` marks labels."""
+    used = {role: cells.where(role) & ~no_id for role in ("node", "parent")}
+    joined = _holding(cells, ",;|/&+ [", used["node"] | used["parent"])
+    # A label that is in both columns is an id, whatever it holds, and then so are its like.
+    if not joined or any(used["node"][code] and used["parent"][code] for code in joined):
+        return
+    single = (used["node"] | used["parent"]) & ~np.isin(np.arange(no_id.size), joined)
+    index = {cells.labels[code]: code for code in np.flatnonzero(single).tolist()}
+    patterns = {pattern for label in list(index)[:1000] if "0" in (pattern := pattern_of(label))}
+    lists: dict[int, list[int]] = {}
+    for code in joined:
+        inside = re.sub(r"^(?:\[|c\()(.*)[\])]$", r"\1", cells.labels[code])
+        parts = [part.strip("'\"") for part in _JOINED.split(inside) if part]
+        alike = [part in index or pattern_of(part) in patterns for part in parts]
+        surely = re.search("[;|]", inside) or inside != cells.labels[code]
+        if (parts and all(alike)) or (surely and any(alike)):
+            for part in parts:
+                if index.setdefault(part, len(cells.labels)) == len(cells.labels):
+                    cells.labels.append(part)
+            lists[code] = [index[part] for part in parts]
+    for role in ("node", "parent"):
+        listing = np.isin(cells.codes[role], list(lists))
+        if listing.any():
+            if role == "node":
+                i = int(listing.argmax())
+                warn(
+                    f"cells such as {quoted(cells.text(role, i))} ({cells.place(i)}) were read as "
+                    f"lists of several children, {listing.sum():,} in all"
+                )
+            parts_of = [lists.get(code, [code]) for code in cells.codes[role].tolist()]
+            cells.take(np.repeat(np.arange(listing.size), list(map(len, parts_of))))
+            cells.codes[role] = np.concatenate(parts_of).astype(np.int32)
+
+
+def match_prefixes(cells: Cells, is_root: np.ndarray) -> None:
+    """Where no parent is a row's id until a prefix goes, as with t1_k02x and k02x, let it go."""
+    node, parent = cells.codes["node"], cells.codes["parent"][~is_root]
+    if not parent.size or cells.where("node")[parent].any():
+        return
+    nodes, parents = (
+        {cells.labels[c]: c for c in np.unique(one).tolist()} for one in (node, parent)
+    )
+    for longer, shorter, side in [(parents, nodes, "parent"), (nodes, parents, "node")]:
+        split = [
+            (label[: m.end()], label[m.end() :]) for label in longer if (m := _PREFIX.match(label))
+        ]
+        matched = Counter(prefix for prefix, rest in split if rest in shorter)
+        total = Counter(prefix for prefix, _ in split)
+        # Another prefix may number other things, as Reddit's t3_ does, and match by chance.
+        prefixes = {p for p in matched if side == "node" or 2 * matched[p] > total[p]}
+        pairs = [
+            (longer[p + rest], shorter[rest])
+            for p, rest in split
+            if p in prefixes and rest in shorter
+        ]
+        merged = np.arange(len(cells.labels), dtype=np.int32)
+        for long, short in pairs:
+            merged[long if side == "parent" else short] = short if side == "parent" else long
+        if pairs and len(prefixes) <= 3 and not np.any(merged[parent] == node[~is_root]):
+            cells.codes["parent"] = merged[cells.codes["parent"]]
+            example = " and ".join(quoted(cells.labels[code]) for code in pairs[0])
+            warn(
+                "no parent is any row's id but for the prefix "
+                f"{', '.join(map(quoted, sorted(prefixes)))}, so ids such as {example} were taken "
+                "for one; if they are not, rename them"
+            )
+            return
+
+
+def _holding(cells: Cells, characters: str, among: np.ndarray) -> list[int]:
+    """The labels, of those marked, that hold one of these characters."""
+    if not any(map(cells.text_of_all.__contains__, characters)):
+        return []
+    holds = re.compile(f"[{re.escape(characters)}]").search
+    return [code for code in np.flatnonzero(among).tolist() if holds(cells.labels[code])]
+
+
+def _all_end_in_zeros(cells: Cells, is_id: np.ndarray) -> np.ndarray:
+    """A spreadsheet writes a number of over 15 digits with zeros for the rest."""
+    first = (cells.labels[code] for code in np.flatnonzero(is_id)[:2000].tolist())
+    long = {label for label in first if len(label) > 15 and label.isdecimal()}
+    lost = "".join(label[15:] for label in long)
+    return cells.among(long) if len(lost) >= 3 and not lost.strip("0") else np.zeros_like(is_id)

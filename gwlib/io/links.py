@@ -1,0 +1,203 @@
+"""Turn the cells of a table of children and parents into nodes."""
+
+import numpy as np
+
+from gwlib.errors import quoted, some, warn
+from gwlib.io.cells import Cells
+from gwlib.io.found import Nodes
+from gwlib.io.ids import match_prefixes, merge_numbers, split_lists
+from gwlib.io.options import Options
+from gwlib.io.words import MISSING, in_any_case
+from gwlib.model.tree import node_depths
+
+# These mean "no parent" too, unless they have a row: Nan may be somebody's name.
+_NO_PARENT = in_any_case(
+    *MISSING, "nil", "–", "-1", "-1.0", "?", "unknown", "unk", "missing", "imported"
+)
+
+
+def read_links(cells: Cells, options: Options) -> Nodes:
+    merge_numbers(cells)
+    is_root = _drop_blanks_and_find_roots(cells, options.no_parent)
+    match_prefixes(cells, is_root)
+    rows, size = cells.row.size, len(cells.labels)
+
+    # A node is a pair (tree, id). Number them by their first row, those with no row last.
+    tree = cells.codes["tree"].astype(np.int64) * size if "tree" in cells.codes else np.int64(0)
+    linked = np.flatnonzero(~is_root)
+    keys = np.concatenate([tree + cells.codes["node"], (tree + cells.codes["parent"])[linked]])
+    first, number = _by_first_appearance(keys)
+    listed = int(np.searchsorted(first, rows))
+    node_of_row = number[:rows]
+    parent_of_row = np.full(rows, -1)
+    parent_of_row[linked] = number[rows:]
+    first_row = np.concatenate([first[:listed], linked[first[listed:] - rows]])
+    label = keys[first] % size
+    del keys
+
+    def each_node(role: str, count: int) -> list[str]:
+        return list(map(cells.labels.__getitem__, cells.codes[role][first_row[:count]].tolist()))
+
+    facts, row, place = cells.facts, cells.row[first_row], cells.table.place
+    parent = _parents(cells, node_of_row, parent_of_row, first_row, options)
+    observed = _marks(cells, node_of_row, first_row) if "observed" in cells.codes else None
+    ids = np.array(cells.labels, object)[label].tolist()
+    if "tree" in cells.codes and not options.tree_column:
+        _check_trees_are_separate(cells, label, listed, first_row)
+    if repeats := int(np.count_nonzero(parent[node_of_row] == parent_of_row)) - listed:
+        facts["repeated rows"] = f"{repeats:,}, each counted once"
+    if first.size > listed:
+        facts["roots with no row"] = f"{first.size - listed:,}, such as {quoted(ids[listed])}"
+    nodes = Nodes(
+        parent, observed, ids, lambda i: place(row[i]), facts, np.arange(listed, first.size)
+    )
+    nodes.faults, nodes.listed = cells.faults, listed
+    if "date" in cells.codes:
+        nodes.dates = each_node("date", listed) + [""] * (first.size - listed)
+    if "tree" in cells.codes and options.cases is not None:
+        nodes.tree_names = each_node("tree", first.size)
+    return nodes
+
+
+def _by_first_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if keys.max(initial=0) > 4 * keys.size:
+        keys = np.unique(keys, return_inverse=True)[1]
+    first = np.full(keys.max(initial=0) + 1, keys.size)
+    np.minimum.at(first, keys, np.arange(keys.size))
+    first = first[keys]
+    is_first = first == np.arange(keys.size)
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
+
+
+def _drop_blanks_and_find_roots(cells: Cells, no_parent: object) -> np.ndarray:
+    stated = set() if no_parent is None else in_any_case(str(no_parent), f"{no_parent}.0")
+    words = np.flatnonzero(cells.among(_NO_PARENT | stated))
+    missing, nobody = np.zeros((2, len(cells.labels)), dtype=bool)
+    has_row = cells.where("node")
+    for code in words:
+        missing[code] = cells.labels[code] in MISSING
+        nobody[code] = missing[code] or cells.labels[code] in stated or not has_row[code]
+    split_lists(cells, nobody)
+    missing, nobody = (np.pad(one, (0, len(cells.labels) - one.size)) for one in (missing, nobody))
+
+    no_node, is_root = missing[cells.codes["node"]], nobody[cells.codes["parent"]]
+    if (no_node & ~is_root).any() and not (is_root & ~no_node).any():
+        lone = _turn_lone_parents_into_roots(cells, no_node & ~is_root)
+        no_node[lone], is_root[lone] = False, True
+    cells.fault(
+        no_node & ~is_root,
+        lambda i: (
+            f"{cells.place(i)} has the parent {quoted(cells.text('parent', i))} but no node "
+            f"id ({quoted(cells.text('node', i))} reads as missing)"
+        ),
+        "give it an id or remove the row. A childless root goes in the node column, with an empty "
+        "parent",
+    )
+    if "tree" in cells.codes:
+        cells.fault(
+            ~no_node & (cells.codes["tree"] == 0),
+            lambda i: f"{cells.place(i)} names no tree",
+            "fill it in, or give tree_column=False if ids are unique without it",
+        )
+        if (found := np.flatnonzero(no_node & is_root & ~missing[cells.codes["tree"]])).size:
+            warn(f"{cells.place(found[0])} has no node id; rows like it were skipped")
+    cells.keep(~no_node)
+    return is_root[~no_node]
+
+
+def _turn_lone_parents_into_roots(cells: Cells, no_child: np.ndarray) -> np.ndarray:
+    """A list of edges may write a childless root as an edge to nobody. Returns those rows."""
+    node, parent = cells.codes["node"], cells.codes["parent"]
+    tree = cells.codes.get("tree", np.zeros_like(node)).astype(np.int64) * len(cells.labels)
+    linked = np.concatenate([(tree + node)[~no_child], (tree + parent)[~no_child]])
+    lone = np.flatnonzero(no_child & ~np.isin(tree + parent, linked))
+    if lone.size:
+        warn(
+            f"{cells.place(lone[0])} has a parent and no child, so it was counted as a childless "
+            f"root ({lone.size:,} in all); if the child's id is missing, give it one"
+        )
+    node[lone], parent[lone] = parent[lone], 0
+    return lone
+
+
+def _parents(
+    cells: Cells, node: np.ndarray, above: np.ndarray, first_row: np.ndarray, options: Options
+) -> np.ndarray:
+    """Each node's parent: the first that its rows name. Any other is a fault, unless settled."""
+
+    def name(i: int) -> str:
+        return f"node {quoted(cells.text('node', i))}"
+
+    cells.fault(
+        own := node == above,
+        lambda i: f"{name(i)} ({cells.place(i)}) is its own parent",
+        "that is a cycle; leave the parent of a root empty",
+    )
+    above[own] = -1
+    chosen = np.full(first_row.size, node.size)
+    np.minimum.at(chosen, node[above >= 0], np.flatnonzero(above >= 0))
+    parent = np.append(above, -1)[chosen]
+    clash = (parent[node] != above) & ~own
+    if not clash.any():
+        return parent
+
+    def both(i: int) -> str:
+        rows = sorted([chosen[node[i]], i])
+        named = (
+            f"{quoted(cells.text('parent', r)) if above[r] >= 0 else 'none'} ({cells.place(r)})"
+            for r in rows
+        )
+        return f"{name(i)} has two parents, {' and '.join(named)}"
+
+    in_a_circle = node_depths(parent).min() < 0
+    dates = cells.codes.get("date", np.zeros_like(node))
+    again = in_a_circle or np.any((dates != dates[first_row[node]])[clash])
+    episodes = "looks like reinfection: give each episode its own id, such as 7a and 7b"
+    if options.several_parents and not in_a_circle:
+        settled = f"{np.unique(node[clash]).size:,}"
+        cells.facts["several parents"] = f"{settled} settled, each by its first"
+        warn(
+            f"nodes with several parents: {settled}, each settled by keeping the first. The others "
+            f"lose a child{f', though the dates differ, which {episodes}' if again else ''}"
+        )
+        return parent
+    remedy = "keep one, or give several_parents=first to keep the first of each"
+    hint = "" if "tree" in cells.codes else ". If ids restart in each tree, give tree_column"
+    cells.fault(clash, both, (f"this {episodes}" if again else remedy) + hint)
+    return np.where(np.isin(np.arange(parent.size), node[clash]), -1, parent)
+
+
+def _marks(cells: Cells, node: np.ndarray, first_row: np.ndarray) -> np.ndarray | None:
+    if (marks := cells.marks("observed")) is None:
+        return None
+    observed = marks[first_row]
+    observed[node.max(initial=-1) + 1 :] = False  # roots with no row
+    cells.fault(
+        observed[node] != marks,
+        lambda i: (
+            f"node {quoted(cells.text('node', i))} is marked both observed and unobserved "
+            f"({cells.place(first_row[node[i]])} and {cells.place(i)})"
+        ),
+        "keep one",
+    )
+    return observed
+
+
+def _check_trees_are_separate(
+    cells: Cells, label: np.ndarray, listed: int, first_row: np.ndarray
+) -> None:
+    """A column called cluster may be a place or a setting, which links run across."""
+    with_rows, in_all = (
+        np.bincount(one, minlength=len(cells.labels)) for one in (label[:listed], label)
+    )
+    crossing = first_row[listed:][in_all[label[listed:]] > 1]
+    restart = np.count_nonzero(with_rows > 1) > 0.2 * np.count_nonzero(with_rows)
+    if crossing.size and not restart:
+        rows = (
+            f"the parent {quoted(cells.text('parent', i))} in {cells.place(i)}" for i in crossing
+        )
+        cells.faults.append(
+            f"{some(rows, crossing.size, 3)} belongs to another tree too, so the tree column is "
+            "ambiguous; give tree_column=False to link across it, or name it with tree_column if "
+            "ids restart in each tree"
+        )

@@ -1,0 +1,102 @@
+"""All that a user can say about a file. `gwlib.read_sample` describes each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gwlib.checks import flag, one_of, probability
+from gwlib.errors import InputError, quoted
+from gwlib.io import FORMATS
+from gwlib.io.columns import Column
+from gwlib.model.timing import as_interval
+from gwlib.records.sample import as_sampling_probability
+
+TABLES_ONLY = ("cases", "keep", "several_parents", "until", "no_parent")
+
+
+@dataclass(frozen=True)
+class Options:
+    p: Any = None
+    depth: int | None = None
+    trees: int | None = None
+    traced: bool = True
+    linked: float | None = None
+    until: Any = None
+    interval: Any = None
+    cut: int | None = None
+    smallest: int | None = None
+    format: str | None = None
+    node_column: Column = None
+    parent_column: Column = None
+    tree_column: Column = None
+    observed_column: Column = None
+    date_column: Column = None
+    date_order: str | None = None
+    header: bool | None = None
+    no_parent: Any = None
+    cases: Any = None
+    keep: Any = None
+    several_parents: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        """Whatever can be refused before a long read."""
+        if self.p is not None and not isinstance(self.p, list | tuple) and np.ndim(self.p) == 0:
+            as_sampling_probability(self.p, self.depth)
+        flag("traced", self.traced)
+        if self.header is not None:
+            flag("header", self.header)
+        if self.linked is not None:
+            probability("linked", self.linked)
+        choices = {"format": FORMATS, "date_order": ("dmy", "mdy"), "several_parents": ("first",)}
+        for name, allowed in choices.items():
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), allowed)
+        if self.node_column is False or self.parent_column is False:
+            raise InputError("node_column and parent_column must each be a name or a number")
+        if self.interval is not None:
+            as_interval(self.interval)
+        timing = (self.until, self.interval, self.date_column or None, self.date_order)
+        if any(one is not None for one in timing) and (self.until is None or self.interval is None):
+            raise InputError(
+                "a process that is still running needs both until=DATE, the last day of the "
+                "record, and interval=MEAN,SD, the days from a parent's date to its child's"
+            )
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return {
+            role: getattr(self, f"{role}_column") for role in ("node", "parent", "tree", "observed")
+        }
+
+    @cached_property
+    def wanted(self) -> dict[str, list[str]]:
+        """``keep``, as the values allowed in each column."""
+        pairs = self.keep.items() if isinstance(self.keep, Mapping) else self.keep or ()
+        found: dict[str, list[str]] = {}
+        for pair in [pairs] if isinstance(pairs, str) else pairs:
+            column, values = pair.partition("=")[::2] if isinstance(pair, str) else pair
+            if isinstance(pair, str) and "=" not in pair:
+                raise InputError(f"give keep=COLUMN=VALUE, not {quoted(pair)}")
+            listed = values if isinstance(values, list | tuple | set) else [values]
+            found.setdefault(str(column), []).extend(map(str, listed))
+        return found
+
+    def allow_only(self, what: str, *names: str) -> None:
+        """Refuse the options that would otherwise be passed over in silence."""
+        allowed = {"format", "sheet", "encoding", *names}
+        for item in fields(self):
+            value = getattr(self, item.name)
+            if item.name not in allowed and value is not item.default and value is not False:
+                raise InputError(
+                    f"the file holds {what}, so {item.name}= does not apply; leave it out"
+                )
+        if not self.traced and "traced" not in allowed:
+            raise InputError(f"the file holds {what}, so traced=False does not apply; leave it out")
+
+    def refuse(self, what: str, *names: str) -> None:
+        self.allow_only(what, *(item.name for item in fields(self) if item.name not in names))
