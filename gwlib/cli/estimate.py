@@ -16,7 +16,7 @@ _READING = (
     *("node_column", "parent_column", "tree_column", "observed_column"),
     *("header", "no_parent", "format", "sheet", "encoding", "depth", "trees"),
     *("linked", "until", "interval", "cut", "smallest", "date_column", "date_order"),
-    *("cases", "keep", "several_parents"),
+    *("cases", "keep", "several_parents", "min_offspring"),
 )
 
 

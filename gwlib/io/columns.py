@@ -121,8 +121,11 @@ def _looks_like_header(table: Table, first: int, *numbers: str) -> bool:
     ]
     if numbered[0] and numbered[1] and not any(cell.startswith(numbered[0][1]) for cell in below):
         return True
-    if any(map(str.isdigit, "".join(top))):  # other titles with digits, above ids that are numbers
-        return all(cell[0].isalpha() for cell in top) and all(cell[0].isdigit() for cell in below)
+    if any(map(str.isdigit, "".join(top))):  # other titles with digits, unlike every id below
+        stems = {re.sub(r"\d+", "", cell) for cell in below}
+        unlike = 4 * len(stems) <= len(below) and not stems & {re.sub(r"\d+", "", c) for c in top}
+        numeric = all(cell[0].isdigit() for cell in below)
+        return all(cell[0].isalpha() for cell in top) and (numeric or unlike)
     if all(map(names.is_column_name, top)) or all(any(map(str.isdigit, c)) for c in below):
         return True
     if table.all_in_head:
@@ -195,9 +198,21 @@ def _link_columns(
         if len(set(found)) > 1:
             raise _ambiguous(role, sorted(set(found)), titles)
     node, parent = best[0]
+    if "node" not in fixed:
+        _check_children_are_in_one_column(titles, node)
     if "node" not in fixed and not _values(body, node) & _values(body, parent):
         _check_for_rivals(titles, body, node, parent, fixed)
     return node, parent
+
+
+def _check_children_are_in_one_column(titles: list[str], node: int) -> None:
+    stems = [[word for word in names.words(title) if not word.isdigit()] for title in titles[:1000]]
+    alike = [titles[i] for i, stem in enumerate(stems) if stem == stems[node]]
+    if len(set(alike)) > 1 and not {*stems[node]}.isdisjoint(names.PARTNERS.values()):
+        raise InputError(
+            f"the children are spread over columns such as {quoted(alike[0])} and "
+            f"{quoted(alike[1])}; give each a row, or put them in one cell with ; between"
+        )
 
 
 def are_paired(node: str, parent: str) -> bool:

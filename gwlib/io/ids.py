@@ -13,8 +13,19 @@ from gwlib.io.text import pattern_of
 # 7.0, 1e+05 and 1,200 are numbers respelt. 1.000 could be one or a thousand, so is neither.
 _FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,](00?|0{4,})|([.,]\d+)?[eE]\+\d{1,3})", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?![.,]000$)([., ]\d{3})+", re.ASCII)
-_JOINED = re.compile(r" ?[,;|/&+] ?| (?:or|and) | ", re.I)
+_JOINS = (r"[;|]", r"[,/&+]| (?:or|and) ", " ")  # from the surest sign of a list to the least
+_BRACKETED = re.compile(r"(?:\[|\{|c?\()(.*)[\])}]")
 _PREFIX = re.compile(r".*[\W_](?=.)|\D+(?=\d)")
+
+
+def plain_number(label: str) -> str:
+    """A whole number in digits alone, however it was respelt. Other text is left as it is."""
+    if _THOUSANDS.fullmatch(label):
+        return re.sub(r"\D", "", label)
+    if len(label) <= 40 and _FLOAT.fullmatch(label):
+        number = Decimal(label.replace(",", "."))
+        return str(int(number)) if number == int(number) else label
+    return label
 
 
 def merge_numbers(cells: Cells) -> None:
@@ -26,14 +37,10 @@ def merge_numbers(cells: Cells) -> None:
         label = cells.labels[code]
         if not label[-1:].isdigit() or len(label) > 40:
             continue
-        if _THOUSANDS.fullmatch(label):
-            spellings.setdefault(re.sub(r"\D", "", label), []).append(code)
-        elif _FLOAT.fullmatch(label):
-            number = Decimal(label.replace(",", "."))
-            if "+" in label and abs(number) >= 10**11:
-                rounded[code] = is_id[code]
-            elif number == int(number):
-                spellings.setdefault(str(int(number)), []).append(code)
+        if "+" in label and _FLOAT.fullmatch(label) and abs(float(label.replace(",", "."))) >= 1e11:
+            rounded[code] = is_id[code]
+        elif (plain_label := plain_number(label)) != label:
+            spellings.setdefault(plain_label, []).append(code)
     for role in ("node", "parent"):
         cells.fault(
             lost := rounded[cells.codes[role]],
@@ -54,27 +61,15 @@ def merge_numbers(cells: Cells) -> None:
         cells.codes[role] = merged[cells.codes[role]]
 
 
-def split_lists(cells: Cells, no_id: np.ndarray) -> None:
-    """Give a row of its own to each id in a cell such as C02;C03. ``no_id`` marks labels."""
-    used = {role: cells.where(role) & ~no_id for role in ("node", "parent")}
-    joined = _holding(cells, ",;|/&+ [", used["node"] | used["parent"])
-    # A label that is in both columns is an id, whatever it holds, and then so are its like.
-    if not joined or any(used["node"][code] and used["parent"][code] for code in joined):
-        return
-    single = (used["node"] | used["parent"]) & ~np.isin(np.arange(no_id.size), joined)
-    index = {cells.labels[code]: code for code in np.flatnonzero(single).tolist()}
-    patterns = {pattern for label in list(index)[:1000] if "0" in (pattern := pattern_of(label))}
-    lists: dict[int, list[int]] = {}
-    for code in joined:
-        inside = re.sub(r"^(?:\[|c\()(.*)[\])]$", r"\1", cells.labels[code])
-        parts = [part.strip("'\"") for part in _JOINED.split(inside) if part]
-        alike = [part in index or pattern_of(part) in patterns for part in parts]
-        surely = re.search("[;|]", inside) or inside != cells.labels[code]
-        if (parts and all(alike)) or (surely and any(alike)):
-            for part in parts:
-                if index.setdefault(part, len(cells.labels)) == len(cells.labels):
-                    cells.labels.append(part)
-            lists[code] = [index[part] for part in parts]
+def split_lists(cells: Cells, no_id: np.ndarray) -> bool:
+    """Give a row of its own to each id in a cell such as C02;C03. ``no_id`` marks labels.
+
+    Returns whether children were listed so.
+    """
+    lists = _lists(cells, no_id)
+    if not lists:
+        return False
+    of_children = bool(np.isin(cells.codes["node"], list(lists)).any())
     for role in ("node", "parent"):
         listing = np.isin(cells.codes[role], list(lists))
         if listing.any():
@@ -87,6 +82,47 @@ def split_lists(cells: Cells, no_id: np.ndarray) -> None:
             parts_of = [lists.get(code, [code]) for code in cells.codes[role].tolist()]
             cells.take(np.repeat(np.arange(listing.size), list(map(len, parts_of))))
             cells.codes[role] = np.concatenate(parts_of).astype(np.int32)
+    return of_children
+
+
+def _lists(cells: Cells, no_id: np.ndarray) -> dict[int, list[int]]:
+    """The codes of the ids in each label that holds a list. New ids are added to the labels."""
+    node, parent = (cells.where(role) & ~no_id for role in ("node", "parent"))
+    joined = {code: cells.labels[code] for code in _holding(cells, ",;|/&+ [({", node | parent)}
+    # A label that is in both columns is an id, so what it holds does not part ids.
+    whole = "\0".join(label for code, label in joined.items() if node[code] and parent[code])
+    joins = [join for join in _JOINS if not re.search(join, whole, re.I)]
+    lists: dict[int, list[int]] = {}
+    sure = re.compile(_JOINS[0])
+    # Ids may hold spaces, so these part a cell only if nothing else does.
+    for tried in ([join for join in joins if join != " "], [" "] * (" " in joins)):
+        if lists or not joined or not tried:
+            continue
+        splitter = re.compile("|".join(tried), re.I)
+        split = {}
+        for code, label in joined.items():
+            inside = _BRACKETED.fullmatch(label)
+            if (inside and not (node[code] and parent[code])) or splitter.search(label):
+                parts = splitter.split(inside[1] if inside else label)
+                if inside and len(parts) == 1:  # as in {C02 C03}
+                    parts = parts if inside[1].startswith(("'", '"')) else inside[1].split()
+                split[code] = list(filter(None, (part.strip("'\" ") for part in parts)))
+        single = (node | parent) & ~np.isin(np.arange(no_id.size), list(split))
+        index = {cells.labels[code]: code for code in np.flatnonzero(single).tolist()}
+        patterns = set(map(pattern_of, list(index)[:1000]))
+        # Words such as names are alike too easily, unless a cell shows that lists are in use.
+        in_use = tried != [" "] and any(p in index for parts in split.values() for p in parts)
+        patterns = {pattern for pattern in patterns if in_use or "0" in pattern}
+        for code, parts in split.items():
+            alike = [part in index or pattern_of(part) in patterns for part in parts]
+            surely = sure.search(joined[code]) or _BRACKETED.fullmatch(joined[code])
+            as_in_code = re.match(r"\[['\"]|\{.+ ", joined[code]) or not parts
+            if (parts and all(alike)) or (surely and (any(alike) or as_in_code)):
+                for part in parts:
+                    if index.setdefault(part, len(cells.labels)) == len(cells.labels):
+                        cells.labels.append(part)
+                lists[code] = [index[part] for part in parts] or [0]
+    return lists
 
 
 def match_prefixes(cells: Cells, is_root: np.ndarray) -> None:
@@ -104,7 +140,8 @@ def match_prefixes(cells: Cells, is_root: np.ndarray) -> None:
         matched = Counter(prefix for prefix, rest in split if rest in shorter)
         total = Counter(prefix for prefix, _ in split)
         # Another prefix may number other things, as Reddit's t3_ does, and match by chance.
-        prefixes = {p for p in matched if side == "node" or 2 * matched[p] > total[p]}
+        lone = len(total) == 1 and not split[0][0][-1].isalpha()
+        prefixes = {p for p in matched if side == "node" or lone or 2 * matched[p] > total[p]}
         pairs = [
             (longer[p + rest], shorter[rest])
             for p, rest in split

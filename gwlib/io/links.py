@@ -77,13 +77,16 @@ def _drop_blanks_and_find_roots(cells: Cells, no_parent: object) -> np.ndarray:
     for code in words:
         missing[code] = cells.labels[code] in MISSING
         nobody[code] = missing[code] or cells.labels[code] in stated or not has_row[code]
-    split_lists(cells, nobody)
+    in_lists = split_lists(cells, nobody)
     missing, nobody = (np.pad(one, (0, len(cells.labels) - one.size)) for one in (missing, nobody))
 
     no_node, is_root = missing[cells.codes["node"]], nobody[cells.codes["parent"]]
     if (no_node & ~is_root).any() and not (is_root & ~no_node).any():
         lone = _turn_lone_parents_into_roots(cells, no_node & ~is_root)
         no_node[lone], is_root[lone] = False, True
+        if in_lists:  # then an empty list of children is no slip
+            cells.keep(~no_node)
+            no_node, is_root = no_node[~no_node], is_root[~no_node]
     cells.fault(
         no_node & ~is_root,
         lambda i: (
@@ -193,11 +196,9 @@ def _check_trees_are_separate(
     crossing = first_row[listed:][in_all[label[listed:]] > 1]
     restart = np.count_nonzero(with_rows > 1) > 0.2 * np.count_nonzero(with_rows)
     if crossing.size and not restart:
-        rows = (
-            f"the parent {quoted(cells.text('parent', i))} in {cells.place(i)}" for i in crossing
-        )
+        rows = (f"{quoted(cells.text('parent', i))} in {cells.place(i)}" for i in crossing)
         cells.faults.append(
-            f"{some(rows, crossing.size, 3)} belongs to another tree too, so the tree column is "
-            "ambiguous; give tree_column=False to link across it, or name it with tree_column if "
-            "ids restart in each tree"
+            f"a parent belongs to another tree too ({some(rows, crossing.size, 3)}), so the tree "
+            "column may be a place or a setting; give tree_column=False to link across it, or name "
+            "it with tree_column if ids restart in each tree"
         )

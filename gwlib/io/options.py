@@ -28,6 +28,7 @@ class Options:
     interval: Any = None
     cut: int | None = None
     smallest: int | None = None
+    min_offspring: int = 0  # of the fit to come, so that what it allows for draws no warning
     format: str | None = None
     node_column: Column = None
     parent_column: Column = None
@@ -88,7 +89,7 @@ class Options:
 
     def allow_only(self, what: str, *names: str) -> None:
         """Refuse the options that would otherwise be passed over in silence."""
-        allowed = {"format", "sheet", "encoding", *names}
+        allowed = {"format", "sheet", "encoding", "min_offspring", *names}
         for item in fields(self):
             value = getattr(self, item.name)
             if item.name not in allowed and value is not item.default and value is not False:

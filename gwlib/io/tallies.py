@@ -7,6 +7,8 @@ from gwlib.io import names
 from gwlib.io.cells import Cells
 from gwlib.io.columns import Layout
 
+_NOT_COUNTS = {*names.NODES, *names.TREES, *names.DATES, "year", "age", "generations"}
+
 
 def read_tally(
     cells: Cells, layout: Layout, role: str, limit: int
@@ -16,7 +18,9 @@ def read_tally(
     blank = ~np.any(list(cells.codes.values()), axis=0)
     column = layout.columns[role]
     if gaps := sum(
-        not row[column] and not row[0].startswith("#") for row in body if "count" not in cells.codes
+        not row[column] and not row[0].startswith(("#", "```"))
+        for row in body
+        if "count" not in cells.codes
     ):
         warn(f"rows with no {role} were left out: {gaps:,} or more. If they mean 0, write that")
     cells.keep(~blank)
@@ -36,9 +40,11 @@ def read_tally(
     )
     if "count" in cells.codes:
         return values, cells.whole_numbers("count", "count")
-    if values.size > 2 and np.all(np.diff(values) > 0):
+    steps = np.diff(values)
+    in_order = np.all(steps > 0) or np.all(steps < 0) or len(layout.header) == 2
+    if values.size > 2 and in_order and np.unique(values).size == values.size:
         for i, title in enumerate(layout.header):
-            is_id = names.best_match(title, names.NODES | names.TREES) is not None
+            is_id = not {*names.words(title)}.isdisjoint(_NOT_COUNTS)
             if (
                 title
                 and not is_id

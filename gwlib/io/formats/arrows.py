@@ -4,10 +4,11 @@ import re
 from itertools import islice
 
 from gwlib.errors import InputError, quoted
-from gwlib.io.columns import Layout
+from gwlib.io.columns import Layout, are_paired
 from gwlib.io.format import Format
 from gwlib.io.formats.table import read_table
 from gwlib.io.found import Nodes
+from gwlib.io.names import PARTNERS, words
 from gwlib.io.options import Options
 from gwlib.io.rows import Table
 from gwlib.io.source import Source
@@ -16,6 +17,7 @@ from gwlib.io.text import lines_of
 _ARROW = re.compile(r"-+>|=+>|→|<-+|←|>")
 _NOT_A_LINK = re.compile(
     r"#\s.*|//.*|(strict )?digraph\b.*\{|\}|(node|edge|graph)\s*\[.*|\w+\s*=[^>].*"
+    r"|(graph|flowchart) [TBLR][DBTLR]|```.*"
 )
 
 
@@ -37,6 +39,10 @@ class Arrows(Format):
 
     def read(self, source: Source, options: Options) -> Nodes:
         lines = list(map(_steps, lines_of(source.text_for("arrows"))))
+        top = next((line for line in lines if len(line) > 1), ["", ""])
+        if are_paired(*top[:2]):  # a header, which says which way the arrows point
+            backwards = PARTNERS.keys().isdisjoint(words(top[0]))
+            lines = [[] if line is top else line[::-1] if backwards else line for line in lines]
         children = {line[1] for line in lines if len(line) > 1}
         rows = []
         for number, line in enumerate(lines, 1):

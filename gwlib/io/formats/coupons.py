@@ -8,6 +8,7 @@ from gwlib.io.cells import Cells
 from gwlib.io.columns import Layout, layout_by
 from gwlib.io.format import Format
 from gwlib.io.found import Nodes
+from gwlib.io.ids import plain_number
 from gwlib.io.options import Options
 from gwlib.io.rows import Table
 from gwlib.io.source import Source
@@ -23,14 +24,12 @@ class Coupons(Format):
 
     def read(self, source: Source, options: Options) -> Nodes:
         table, layout = source.table(_layout)
-        options.refuse("coupons", "cases", "several_parents", "until", "no_parent")
+        options.refuse("coupons", "cases", "several_parents", "until", "no_parent", "parent_column")
         cells = Cells(table, layout, options.wanted)
         cells.keep(np.any(list(cells.codes.values()), axis=0))
         # A column with a gap is read by pandas and R as decimals.
         text = {
-            role: cells.each(
-                role, lambda one: "" if one in _NONE else one.removesuffix(".0"), object
-            )
+            role: cells.each(role, lambda one: "" if one in _NONE else plain_number(one), object)
             for role in cells.codes
         }
         holder: dict[str, int] = {}
@@ -47,7 +46,9 @@ class Coupons(Format):
         ids = list(text.get("node", text["coupon"]))
         given = len(text) - len(text.keys() & {"node", "coupon"})
         cells.facts["format"] += f", linked by coupons: up to {given} each, which caps the children"
-        nodes = Nodes(parent, None, ids, cells.place, cells.facts, faults=cells.faults)
+        nodes = Nodes(
+            parent, None, ids, cells.place, cells.facts, listed=len(ids), faults=cells.faults
+        )
         if (unknown := np.flatnonzero((parent < 0) & (text["coupon"] != ""))).size:
             nodes.doubts.append(
                 f"rows whose coupon was given to nobody were read as seeds: {unknown.size:,}, "

@@ -1,10 +1,11 @@
 """Complete counts of children: a row for each number of them, or for each individual."""
 
+import re
 from typing import BinaryIO
 
 import numpy as np
 
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted, warn
 from gwlib.io import names
 from gwlib.io.cells import Cells
 from gwlib.io.columns import layout_by
@@ -18,6 +19,7 @@ from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.records.counts import OffspringCounts
 from gwlib.records.sample import Sample
 
+_LIST = re.compile(r"\w[;|] ?\w|^\[.*\]$|[A-Za-z]\d+, ?[A-Za-z]+\d")
 _NEEDS = (
     "a histogram needs a header with one column called offspring, children or secondary cases, and "
     "one called count, frequency or cases unless each row is an individual; add or rename them"
@@ -48,11 +50,22 @@ class Histogram(Format):
                 ),
                 "add them up in one row",
             )
+        if cells.faults and np.any(cells.each("offspring", _LIST.search, bool)):
+            title = quoted(layout.header[layout.columns["offspring"]])
+            raise InputError(
+                f"{title} holds ids, and not counts; if they are each row's children, give "
+                f"node_column={title}, and name the column of the row's own id with parent_column"
+            )
         refuse_faults(cells.faults)
         if not weights.any():
             raise InputError("the histogram counts nobody; add a row for each number of children")
         counts = np.zeros(children.max() + 1, np.int64)
         np.add.at(counts, children, weights)
+        if not counts[0] and counts.sum() >= 5 and not options.min_offspring:
+            warn(
+                "nobody has 0 children, which a fit takes as a finding; if those with none were "
+                "not recorded, add them, or fit with min_offspring=1"
+            )
         found = OffspringCounts(counts)
         found._source_facts = source.facts | {
             name: fact for name, fact in cells.facts.items() if name != "format"

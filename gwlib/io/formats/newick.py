@@ -21,6 +21,7 @@ _TOKEN = re.compile(rf"{_QUOTED}|{_COMMENT}|[;'\[\]]")
 _LENGTH = re.compile(r"(?::\s*[-+]?(?:\d+\.?\d*|\.\d+)?(?:[eE][-+]?\d+)?)+\s*(?=[,)]|$)")
 _LABEL = re.compile(r"[^\s(),](?:[^(),]*[^\s(),])?")
 _MARK = re.compile(r"\b(?:observed|sampled)\s*=\s*\"?([^,:\]\"]*)", re.I)
+_EMPTY = re.compile(r"\s*\(\s*\)\s*(:[^(),]*)?")
 _UNJOINED = re.compile(r"[^(,\s]\s*\(")
 
 
@@ -49,7 +50,7 @@ def _read_newick(content: bytes) -> Nodes:
         raise InputError("the file is NEXUS; export its trees as Newick")
     check_size(sum(map(content.count, (b"(", b",", b";"))), "nodes")
     trees = list(enumerate(_trees(content.decode()), 1))
-    empty = [number for number, (_, outline) in trees if re.fullmatch(r"\s*\(\s*\)\s*", outline)]
+    empty = [number for number, (_, outline) in trees if _EMPTY.fullmatch(outline)]
     if empty:
         warn(
             f"trees written as (), such as tree {empty[0]}, were left out as empty: "
@@ -68,8 +69,20 @@ def _read_newick(content: bytes) -> Nodes:
     if any(clade.comment for clade in clades):
         observed = np.array([_mark(clade, at) for clade, at in zip(clades, tree, strict=True)])
     ids = [clade.name or "" for clade in clades]
+    only_children = (
+        tree[i] for i, one in enumerate(clades) if len(one.clades) == 1 and _is_blank(one.clades[0])
+    )
+    if any(one.name and not one.clades for one in clades) and (at := next(only_children, None)):
+        warn(
+            f"tree {at} has (), which was read as one child with no name, though other leaves have "
+            "names; if it means no child, remove it"
+        )
     nodes = np.array(parent, dtype=np.int64)
     return Nodes(nodes, observed, ids, lambda i: f"tree {tree[i]}", {"format": "Newick"})
+
+
+def _is_blank(clade: Any) -> bool:
+    return not (clade.name or clade.clades or clade.comment)
 
 
 def _mark(clade: Any, tree: int) -> bool:

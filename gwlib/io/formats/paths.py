@@ -57,10 +57,10 @@ def _looks_like_paths(content: bytes) -> bool:
 
 
 def _agree(paths: list[list[str]]) -> bool:
-    """Whether each label has one parent throughout."""
+    """Whether each label has one parent throughout. "A: B C" lists children, and is no path."""
     parents: dict[str, str] = {}
     return all(
-        node and parents.setdefault(node, parent) == parent
+        node and node[-1] != ":" and parents.setdefault(node, parent) == parent
         for path in paths
         for parent, node in zip(["", *path], path, strict=False)
     )

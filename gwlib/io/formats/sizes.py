@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from gwlib.errors import warn
+from gwlib.errors import quoted, warn
 from gwlib.io import names
 from gwlib.io.cells import Cells
 from gwlib.io.columns import layout_by
@@ -17,6 +17,7 @@ from gwlib.io.writing import write_table
 from gwlib.records.sizes import MAX_SIZE, ChainSizes
 
 _NEEDS = "chain sizes need a header with a column called size, and perhaps count, seeds and ongoing"
+_ENDED = {"complete", "completed", "ended", "finished", "extinct", "closed", "over"}
 _ROLES = {
     "size": names.SIZES,
     "count": names.CHAINS,
@@ -28,6 +29,9 @@ _ROLES = {
 class Sizes(Format):
     def resembles(self, source: Source) -> bool:
         return True
+
+    def advice(self, source: Source) -> str:
+        return ". For chain sizes, call their column size, and for counts of children, offspring"
 
     def read(self, source: Source, options: Options) -> ChainSizes:
         table, layout = source.table(lambda table: layout_by(table, _columns, _NEEDS))
@@ -48,6 +52,11 @@ class Sizes(Format):
                 "p cannot be learnt from chain sizes, so every member was taken to be counted; "
                 "give p=P to say"
             )
+        if ongoing is None and (title := _tells_of_ending(layout.header, layout.body(table))):
+            warn(
+                f"every chain was taken to have ended, and {quoted(title)} was not used; if some "
+                "have not, add a column called ongoing, of yes and no"
+            )
         least = sizes[counts > 0].min()
         if options.smallest is None and least > np.max(seeds) and counts.sum() >= 5:
             warn(
@@ -61,6 +70,14 @@ class Sizes(Format):
         write_table(
             {role: one.tolist() for role, one in zip(_ROLES, columns, strict=True)}, file, suffix
         )
+
+
+def _tells_of_ending(titles: list[str], body: list[list[str]]) -> str | None:
+    for i, title in enumerate(titles):
+        cells = {row[i].lower() for row in body}
+        if cells & names.ONGOING or (len(cells) > 1 and _ENDED & {*names.words(title)}):
+            return title
+    return None
 
 
 def _columns(titles: list[str]) -> dict[str, list[int]] | None:

@@ -22,7 +22,8 @@ from gwlib.io.words import MARKS, plain_value
 from gwlib.io.writing import write_table
 from gwlib.records.sample import Sample
 
-_STATUS = {"case", "infected", "positive", "confirmed", "ill", "status", "result", "classification"}
+_A_CASE = {"case", "infected", "positive", "pos", "confirmed"}
+_STATUS = {*_A_CASE, "ill", "status", "result", "classification", "transmission", "transmitted"}
 _NOT_A_CASE = {
     *(word for word, mark in MARKS.items() if not mark),
     *("negative", "neg", "contact", "not a case", "not_a_case", "non-case", "discarded"),
@@ -97,8 +98,8 @@ def _unmatched_parents(layout: Layout, nodes: Nodes, options: Options) -> list[s
     remedy = "if that column does not name parents, give the right one as parent_column"
     if coupons:
         remedy = (
-            "these are coupons, so leave out node_column and parent_column, to match them "
-            "with those given out"
+            "these are coupons, so give format=coupons, with no node_column or parent_column, to "
+            "match them with those given out"
         )
     return [
         f"no parent is any row's id: the column holds {quoted(nodes.ids[parents.size])} and the "
@@ -114,7 +115,8 @@ def _other_contacts(table: Table, layout: Layout, options: Options) -> Iterator[
         return
     parents = {row[parent] for row in body}
     for i, title in enumerate(layout.header):
-        if i in layout.columns.values() or _STATUS.isdisjoint(names.words(title)):
+        telling = _STATUS & {*names.words(title)} or _A_CASE & {row[i].lower() for row in body}
+        if i in layout.columns.values() or not telling:
             continue
         others = [row for row in body if row[i].lower() in _NOT_A_CASE]
         cases = Counter(
