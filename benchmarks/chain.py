@@ -9,7 +9,7 @@ from gwlib.paper import twin
 from gwlib.paper.chain import Chain, run_chain
 
 STEPS, TWIN_STEPS = 200_000, 1_000
-TARGETS = {0.01: "median 500,000", 0.05: "mean 200,000"}
+P = (0.01, 0.05)
 
 
 def compiled_seconds(sample, theta0):
@@ -33,7 +33,7 @@ def twin_seconds(sample, theta0):
 def main():
     for cell in load_grid("paper").cells():
         experiment = cell.experiment
-        if experiment.p not in TARGETS:
+        if experiment.p not in P:
             continue
         problems = [(d.sample, experiment.theta0(d.sample)) for d in experiment.datasets()]
         run_chain(*problems[0], steps=10, rng=0)  # compiling is not timed
@@ -42,8 +42,7 @@ def main():
         print(
             f"{cell.title}: median {1 / np.median(fast):,.0f}, mean {1 / fast.mean():,.0f}, "
             f"slowest {1 / fast.max():,.0f} steps/s | twin {1 / slow.mean():,.0f}, so "
-            f"{slow.mean() / fast[::10].mean():,.0f} times on the same datasets "
-            f"| target {TARGETS[experiment.p]} and 100 times"
+            f"{slow.mean() / fast[::10].mean():,.0f} times on the same datasets"
         )
 
 

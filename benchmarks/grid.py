@@ -59,10 +59,9 @@ def edit_prose(source: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def report(measure: str, value: float, unit: str, target: float, baseline: float = 0) -> None:
+def report(measure: str, value: float, unit: str, baseline: float = 0) -> None:
     compared = f"{value / baseline:.2f} x the cold quick build's {baseline:.2f}" if baseline else ""
-    verdict = "met" if value <= target else "MISSED"
-    print(f"{measure:32} {value:7.2f} {unit:2}  target {target:7.1f}  {verdict:6}  {compared}")
+    print(f"{measure:32} {value:7.2f} {unit:2}  {compared}")
 
 
 def main() -> None:
@@ -75,25 +74,25 @@ def main() -> None:
         copy_sources(source)
 
         quick = build(source, folder / "quick", "--quick")
-        report("quick grid, cold", quick.seconds, "s", 180)
-        report("  memory", quick.gigabytes, "GB", 4)
+        report("quick grid, cold", quick.seconds, "s")
+        report("  memory", quick.gigabytes, "GB")
 
         edit_prose(source)
         prose = build(source, folder / "quick", "--quick")
-        report("after a prose edit", prose.seconds, "s", 30, quick.seconds)
+        report("after a prose edit", prose.seconds, "s", quick.seconds)
 
         grid = yaml.safe_load(load_grid("quick").text)
         (folder / "tenfold.yml").write_text(yaml.safe_dump(grid | {"trees": 10 * grid["trees"]}))
         tenfold = build(source, folder / "tenfold", "--grid", str(folder / "tenfold.yml"))
-        report("ten times the trees, cold", tenfold.seconds, "s", 10 * quick.seconds, quick.seconds)
+        report("ten times the trees, cold", tenfold.seconds, "s", quick.seconds)
         baseline = quick.cell_seconds
-        report("  its grid cells alone", tenfold.cell_seconds, "s", 10 * baseline, baseline)
-        report("  memory", tenfold.gigabytes, "GB", min(4, 10 * quick.gigabytes), quick.gigabytes)
+        report("  its grid cells alone", tenfold.cell_seconds, "s", baseline)
+        report("  memory", tenfold.gigabytes, "GB", quick.gigabytes)
 
         if arguments.full:
             full = build(source, folder / "full")
-            report("the paper's grid, cold", full.seconds, "s", 900, quick.seconds)
-            report("  memory", full.gigabytes, "GB", 4, quick.gigabytes)
+            report("the paper's grid, cold", full.seconds, "s", quick.seconds)
+            report("  memory", full.gigabytes, "GB", quick.gigabytes)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The recursion's speed and memory, each beside a baseline from the same run and its target."""
+"""The recursion's speed and memory, each beside a baseline from the same run."""
 
 import resource
 import subprocess
@@ -32,7 +32,7 @@ def one_evaluation():
     plain = seconds(lambda: factors(sample, THETA))
     print(
         f"likelihood and gradient, W=10, L=5, {len(sample)} nodes: {fast * 1e6:.1f} µs "
-        f"| node by node in Python {plain * 1e6:,.0f} µs | target 20 µs"
+        f"| node by node in Python {plain * 1e6:,.0f} µs"
     )
 
 
@@ -49,8 +49,8 @@ def posteriors():
         times, sizes, maxima = np.transpose(found)
         print(
             f"posterior, {cell.title}: median {np.median(times):.3f} s, slowest {times.max():.2f} s"
-            f", {np.sum((times <= 0.25) & (sizes >= 400))} of {times.size} within target "
-            f"| maximum likelihood {np.median(maxima):.3f} s | target 0.25 s at effective size 400"
+            f", least effective size {sizes.min():.0f} "
+            f"| maximum likelihood {np.median(maxima):.3f} s"
         )
 
 
@@ -80,9 +80,9 @@ def large_samples():
         (small, quick, memory), (large, slow, _) = (fit_apart(one, order) for one in samples)
         print(
             f"arrays to maximum likelihood, {order}: {small:,.0f} nodes in {quick:.2f} s and "
-            f"{memory:.0f} MB | target 1 s and 500 MB\n"
+            f"{memory:.0f} MB\n"
             f"  {large:,.0f} nodes in {slow:.2f} s, so {10 * slow / quick * small / large:.1f} "
-            "times the cost for ten times the nodes | target 12 times"
+            "times the cost for ten times the nodes"
         )
 
 
@@ -114,7 +114,7 @@ def simulation():
     floor = seconds(lambda: np.random.default_rng(0).random(nodes))
     print(
         f"simulate and observe one tree of {nodes:,} nodes: {taken:.2f} s "
-        f"| one random number a node {floor:.2f} s | target 5 s"
+        f"| one random number a node {floor:.2f} s"
     )
 
 

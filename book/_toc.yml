@@ -23,6 +23,7 @@ parts:
   - caption: Your own data
     chapters:
       - file: manual/install
+      - file: notebooks/records
       - file: notebooks/your_data
       - file: manual/estimate
       - file: manual/files

@@ -16,6 +16,7 @@ from gwlib.records.record import Record, as_record
 from gwlib.records.sample import Sample
 
 METHODS = ("posterior", "mle", "exact", "approximate")
+FEW_NODES = 200  # with a dispersion of 0.1, nearly all the intervals that miss have fewer
 SEARCH_OPTIONS = {"starts": 10_000, "box": 10.0, "optimiser": "scipy", "objective": "log"}
 PAPER_OPTIONS: dict[str, dict[str, Any]] = {
     "exact": SEARCH_OPTIONS,
@@ -136,6 +137,12 @@ def estimate(
         notes.append(
             f"max_offspring was not given and was set to {most}, where the estimate still has "
             f"{found['theta'][-1]:.0%} of its mass; the fit depends on that choice, so state it"
+        )
+    elif max_offspring is None and family is None and summary.nodes < FEW_NODES:
+        notes.append(
+            f"a free-form fit to fewer than {FEW_NODES} individuals makes too little allowance for "
+            "a rare large family, so its interval for the mean may be too narrow; if there may be "
+            "superspreading, fit family='negbin', and otherwise state max_offspring"
         )
     for note in notes:
         warnings.warn(note, GwlibWarning, stacklevel=2)

@@ -30,19 +30,20 @@ class Profile:
         self.reach = float(ndtri((1 + level) / 2))  # the root of twice the allowed fall
 
     def of_parameters(self) -> dict[str, tuple[float, float]]:
-        intervals = {}
-        for index, parameter in self.likelihood.parameters.items():
-            low, high = self._of_coordinate(index)
-            low = low if low > parameter.lowest else -np.inf
-            high = high if high < parameter.highest else np.inf
-            low, high = parameter.value(np.array([low, high]))
-            intervals[parameter.name] = (float(low), float(high))
-        return intervals
+        named = self.likelihood.parameters.items()
+        return {parameter.name: self._of_parameter(index) for index, parameter in named}
+
+    def _of_parameter(self, index: int) -> tuple[float, float]:
+        parameter, (low, high) = self.likelihood.parameters[index], self._of_coordinate(index)
+        low = low if low > parameter.lowest else -np.inf
+        high = high if high < parameter.highest else np.inf
+        low, high = parameter.value(np.array([low, high]))
+        return float(low), float(high)
 
     def of_mean(self) -> tuple[float, float]:
         shape = self.likelihood.shape
         if shape.mean_coordinate is not None:
-            return self.of_parameters()[shape.parameters[shape.mean_coordinate].name]
+            return self._of_parameter(shape.mean_coordinate)
         ends = self._ends(self._average_of(shape.children), shape.least, shape.most)
         if not shape.parameters:
             return ends
