@@ -29,9 +29,13 @@ def positive_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def probability(name: str, value: Any, *, one_allowed: bool = True) -> float:
+def probability(name: str, value: Any, *, one_allowed: bool = True, least: float = 1e-100) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
+        if 0 < number < least:
+            raise InputError(
+                f"{name} is {number:g}, too small to work with; the least is {least:g}"
+            )
         if 0 < number < 1 or (one_allowed and number == 1):
             return number
     span = "(0, 1]" if one_allowed else "(0, 1)"

@@ -12,8 +12,8 @@ from gwlib.errors import InputError, quoted
 from gwlib.io import FORMATS
 from gwlib.io.columns import Column
 from gwlib.model.timing import as_interval
-from gwlib.records.sample import as_sampling_probability
 
+LEAST_P = 1e-18  # no population is larger than its inverse, and a posterior loses its digits
 TABLES_ONLY = ("cases", "keep", "several_parents", "until", "no_parent")
 
 
@@ -47,7 +47,7 @@ class Options:
     def __post_init__(self) -> None:
         """Whatever can be refused before a long read."""
         if self.p is not None and not isinstance(self.p, list | tuple) and np.ndim(self.p) == 0:
-            as_sampling_probability(self.p, self.depth)
+            probability("p", self.p, least=LEAST_P)
         flag("traced", self.traced)
         if self.header is not None:
             flag("header", self.header)

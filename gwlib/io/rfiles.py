@@ -5,7 +5,9 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from gwlib.errors import InputError
+import numpy as np
+
+from gwlib.errors import InputError, warn
 
 _START = re.compile(rb"(RD[XAB][23]\n)?(X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\n[23]\n\d+\n\d+\n)")
 
@@ -43,6 +45,11 @@ def r_frames(content: bytes) -> dict[str, tuple[Any, Any]]:
         if isinstance(value, pd.DataFrame):
             frames[name] = (value.reset_index(drop=True).rename(lambda row: row + 1), None)
         elif isinstance(value, Mapping) and {"linelist", "contacts"} <= {*value}:
+            if not np.all(value.get("directed", True)):
+                warn(
+                    "the epicontacts object is marked as undirected, and each contact was read as "
+                    "from infecting to; if that is right, make it with directed = TRUE"
+                )
             frames[name] = (value["contacts"], value["linelist"])
         elif isinstance(value, Mapping):
             waiting += [

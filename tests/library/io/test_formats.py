@@ -1,13 +1,18 @@
 """Workbooks, paths, Newick and graphs."""
 
+import bz2
+import gzip
 import io
+import lzma
 import warnings
 import zipfile
 
 import networkx as nx
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
+import rdata
 
 import gwlib
 from gwlib import GwlibWarning, InputError
@@ -186,3 +191,71 @@ def test_damaged_files_are_read_or_refused_but_never_crash(read, seed):
 def test_newick_labels_in_double_quotes(read):
     sample = read('("Lee, Ann","Bob (2)")"Cy; Di";', "cases.nwk")
     assert sample.ids == ["Cy; Di", "Lee, Ann", "Bob (2)"]
+
+
+def test_newick_labels_are_whole(read):
+    sample = read("(A:1.,Homo sapiens:.5[a [nested] comment])r;", "a.nwk")
+    assert sample.ids == ["r", "A", "Homo sapiens"]
+
+
+def test_empty_brackets_in_newick(read):
+    with pytest.warns(GwlibWarning, match="left out as empty: 2"):
+        assert len(read("(a,b)c;\n():0;\n( );", "a.nwk")) == 3
+    with pytest.warns(GwlibWarning, match=r"tree 2 has \(\), which was read as one child"):
+        read("(a,b)c;\n(()d,e)f;", "a.nwk")
+
+
+def test_ids_that_a_workbook_has_rounded(read):
+    ids = [1234567890123450, 1234567890123450, 1234567890123460]
+    rows = [["id", "parent"], [ids[0]], *([one, ids[0]] for one in ids[1:])]
+    with pytest.raises(InputError, match="lost digits"):
+        read(workbook(data=rows), "a.xlsx")
+    as_text = [["id", "parent"], ["1234567890123451"], ["1234567890123452", "1234567890123451"]]
+    assert len(read(workbook(data=as_text), "a.xlsx")) == 2
+
+
+def test_a_strict_open_xml_workbook(read, shape):
+    content = workbook(data=ROWS)
+    for part in (b"spreadsheetml", b"officeDocument"):
+        ordinary = b"schemas.openxmlformats.org/%s/2006/" % part
+        content = edited(content, ordinary, b"purl.oclc.org/ooxml/%s/" % part)
+    assert shape(read(content, "a.xlsx")) == UNMARKED
+
+
+def test_an_opendocument_file_is_named(read):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    with pytest.raises(InputError, match=r"OpenDocument.*export it as xlsx or CSV"):
+        read(file.getvalue(), "a.ods")
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_compressed_files_and_their_limit(read, shape, monkeypatch, module):
+    packed = module.compress(b"(b,(d)c)a;\ne;" + b"\n" * 2000)
+    assert shape(read(packed, "a.nwk.gz")) == UNMARKED
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(packed[:-9], "a.nwk.gz")
+    monkeypatch.setattr("gwlib.files.MAX_FILE_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more than the limit of 1,000"):
+        read(packed, "a.nwk.gz")
+
+
+def test_r_files(tmp_path):
+    cases = pd.DataFrame({"id": ["a", "b", "c"], "parent": [None, "a", "a"]}, dtype="string")
+    contacts = pd.DataFrame({"from": ["a"], "to": ["b"]}, dtype="string")
+    rdata.write_rda(path := tmp_path / "a.RData", {"cases": cases, "contacts": contacts})
+    with pytest.raises(InputError, match=r"'cases' and .*'contacts'.*sheet=NAME"):
+        gwlib.read_sample(path, 1)
+    assert gwlib.read_sample(path, 1, sheet="cases").parent.tolist() == [-1, 0, 0]
+
+    epicontacts = {"linelist": cases[["id"]], "contacts": contacts, "directed": True}
+    rdata.write_rds(path := tmp_path / "a.rds", epicontacts)
+    sample = gwlib.read_sample(path, 1)
+    assert (sample.ids, sample.parent.tolist()) == (["b", "a", "c"], [1, -1, -1])
+    rdata.write_rds(path, epicontacts | {"directed": False})
+    with pytest.warns(GwlibWarning, match="undirected"):
+        gwlib.read_sample(path, 1)
+
+    rdata.write_rds(path, [1.0, 2.0])
+    with pytest.raises(InputError, match="holds no data frame"):
+        gwlib.read_sample(path, 1)

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pytest
 import gwlib
 from gwlib import GwlibWarning, InputError
 from gwlib.files import MAX_FILE_BYTES
-from gwlib.io import text
+from gwlib.io import coding, text
 
 pytestmark = pytest.mark.filterwarnings("error::gwlib.GwlibWarning")
 
@@ -146,7 +147,7 @@ def test_ids_restart_in_each_tree(read, shape):
 
 def test_a_cluster_that_is_not_a_tree(read, shape):
     content = "cluster,id,parent\nschool,1,\nschool,2,1\nhome,3,2\n"
-    with pytest.raises(InputError, match=r"row 4 belongs to another tree.*tree_column=False"):
+    with pytest.raises(InputError, match=r"another tree too \('2' in row 4\).*tree_column=False"):
         read(content)
     assert shape(read(content, tree_column=False)) == "((()))"
 
@@ -211,7 +212,11 @@ def test_columns_by_name_in_a_given_encoding(read):
     "content, options, message",
     [
         (CLEAN + "4,2,yes\n", {}, r"'4' has two parents, 'Zoë' \(row 5\) and '2' \(row 7\)"),
-        ("title\n\nid,parent\nx,a\na,b\nb,a\n", {}, r"node 'a' \(row 5\) form a cycle"),
+        (
+            "title\n\nid,parent\nx,a\na,b\nb,a\n",
+            {},
+            r"\(row 5\) and node 'b' \(row 6\) form a cycle",
+        ),
         ("id,parent\na,a\n", {}, r"'a' \(row 2\) is its own parent"),
         ("id,parent,infector\n1,,\n2,1,1\n", {}, "parent column is ambiguous.*parent_column"),
         ("id,parent,parent\n1,,\n2,1,1\n", {}, r"\(column 2\) or 'parent' \(column 3\)"),
@@ -309,7 +314,7 @@ def test_numbered_edges_one_generation_deep(read):
 
 @pytest.mark.parametrize("cell", ['"1,2"', "1; 2", "1 or 2", "1/2"])
 def test_two_parents_in_one_cell(read, cell):
-    with pytest.raises(InputError, match=r"\(row 4\) names two parents.*keep one"):
+    with pytest.raises(InputError, match=r"two parents, '1' \(row 4\) and '2' \(row 4\); keep one"):
         read(f"node,parent\n1,\n2,\n3,{cell}\n")
 
 
@@ -346,3 +351,41 @@ def test_rows_swallowed_between_two_stray_quotation_marks(read):
     with pytest.warns(GwlibWarning, match="row 2 has a quoted cell"):
         read('id,parent,note\n1,,"tall\n2,1,\n3,1,"short\n4,1,\n')
     assert len(read('id,parent,note\n1,,"tall,\nthin"\n2,1,\n')) == 2
+
+
+def test_a_very_long_cell(read):
+    assert len(read(f'id,parent,note\n1,,"{"x" * 140_000}"\n2,1,\n')) == 2
+
+
+def test_sound_text_of_several_lines_draws_no_warning(read):
+    assert len(read('id,parent,note\n1,,"Fever, cough\nThen, at last, well"\n2,1,"a\n\nb"\n')) == 2
+
+
+def test_large_files_are_read_as_small_ones_are(monkeypatch):
+    def outcome(content):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                sample = gwlib.read_sample(io.BytesIO(content), 0.5)
+        except InputError as error:
+            return str(error)
+        return sample.ids, sample.parent.tolist(), sample.facts()
+
+    contents = [one.encode() if isinstance(one, str) else one for one in SAME.values()]
+    random = np.random.default_rng(0)
+    for _ in range(400):
+        content = bytearray(CLEAN.replace("ë", "e").encode())
+        for at in random.integers(len(HEADER), len(content), size=2):
+            content.insert(at, random.choice(list(b'\n\t ,"#\\1')))
+        contents.append(bytes(content))
+    slow = list(map(outcome, contents))
+
+    by_pandas, results = coding._by_pandas, []
+
+    def noted(*arguments):
+        results.append(by_pandas(*arguments))
+        return results[-1]
+
+    monkeypatch.setattr(coding, "LARGE", 0)
+    monkeypatch.setattr(coding, "_by_pandas", noted)
+    assert [c for c, one in zip(contents, slow, strict=True) if outcome(c) != one] == []
+    assert sum(map(bool, results)) > 100
