@@ -1,4 +1,7 @@
-"""From a file to a fit, as a whole command: time, memory and growth."""
+"""From a file to a fit, as a whole command: time, memory and growth.
+
+Arguments, if any, are the numbers of rows. The default is a million and ten million.
+"""
 
 import os
 import subprocess
@@ -9,8 +12,8 @@ from pathlib import Path
 
 GWLIB = [sys.executable, "-m", "gwlib"]
 NEGBIN = ["--p", "0.3", "--family", "negbin"]
-# A child starts with its parent's peak memory, so the large files are made in another process.
-MAKE = [sys.executable, __file__]
+# A child starts with its parent's peak memory, so other processes handle the large files.
+SELF = [sys.executable, __file__]
 
 
 def measure(command):
@@ -42,46 +45,79 @@ def write_line_list(path, rows):
             file.write(f"case-{i},{infector},{observed[i]},{i % 90}\n")
 
 
-def show(name, figures, baseline, target):
+def least(commands, repeats):
+    """Each command's least figures. They take turns, so that a busy spell slows all alike."""
+    rounds = [list(map(measure, commands)) for _ in range(repeats)]
+    return [tuple(map(min, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
+
+
+def show(name, figures):
     wall, cpu, peak = figures
-    print(f"{name}: {wall:.2f} s ({cpu:.2f} s CPU), {peak:.2f} GB | {baseline} | target {target}")
+    print(f"{name}: {wall:.2f} s ({cpu:.2f} s CPU), {peak:.2f} GB", flush=True)
 
 
-def main(folder):
-    def best(command):
-        return min(measure(command) for _ in range(3))
+def times(name, figures, baseline):
+    wall, cpu, peak = (one / other for one, other in zip(figures, baseline, strict=True))
+    print(f"{name}: {wall:.1f} x time ({cpu:.1f} x CPU), {peak:.1f} x memory", flush=True)
 
-    bare = best([sys.executable, "-c", "pass"])[0]
-    show("gwlib --help", best([*GWLIB, "--help"]), f"bare Python {bare:.2f} s", "0.5 s")
 
+def time_in_process(path):
+    """CPU seconds with everything imported, as in a notebook."""
+    import pandas
+
+    import gwlib
+
+    def fit():
+        sample = gwlib.read_sample(path, 0.3)
+        gwlib.check_fit(gwlib.estimate(sample, family="negbin", rng=0), sample)
+
+    def seconds(work):
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    rounds = [(seconds(lambda: pandas.read_csv(path)), seconds(fit)) for _ in range(3)]
+    alone, whole = map(min, zip(*rounds, strict=True))
+    print(f"  after imports: {whole:.2f} s CPU, {whole / alone:.1f} x read_csv's {alone:.2f} s")
+
+
+def main(folder, sizes):
     small = folder / "small.csv"
     subprocess.run(
         [*GWLIB, "simulate", "--example", "--out", small], capture_output=True, check=True
     )
-    imports = best([sys.executable, "-c", "import numba, scipy.special"])[0]
-    for name, options in {"negbin": NEGBIN, "free-form": NEGBIN[:2]}.items():
-        figures = best([*GWLIB, "estimate", small, *options])
-        show(f"small file, {name}", figures, f"importing numba and scipy {imports:.2f} s", "3 s")
+    commands = {
+        "bare Python": [sys.executable, "-c", "pass"],
+        "gwlib --help": [*GWLIB, "--help"],
+        "importing numba and scipy": [sys.executable, "-c", "import numba, scipy.special"],
+        "small file, negbin": [*GWLIB, "estimate", small, *NEGBIN],
+        "small file, free-form": [*GWLIB, "estimate", small, *NEGBIN[:2]],
+    }
+    for name, figures in zip(commands, least(commands.values(), 3), strict=True):
+        show(name, figures)
 
     results = []
-    for rows, target in {10**6: "10 s, 1 GB", 10**7: "ten times that"}.items():
+    for rows in sizes:
         large = folder / "large.csv"
-        subprocess.run([*MAKE, large, str(rows)], check=True)
-        read = f"import pandas; pandas.read_csv({str(large)!r})"
-        pandas_alone = measure([sys.executable, "-c", read])[0]
-        results.append(measure([*GWLIB, "estimate", large, *NEGBIN]))
-        show(
-            f"{rows:,} rows to negbin", results[-1], f"pandas.read_csv {pandas_alone:.2f} s", target
-        )
-    wall, cpu, peak = (large / small for small, large in zip(*results, strict=True))
-    print(
-        f"ten times the rows: {wall:.1f} x time ({cpu:.1f} x CPU), {peak:.1f} x memory | target 10"
-    )
+        subprocess.run([*SELF, "write", large, str(rows)], check=True)
+        read = [sys.executable, "-c", f"import pandas; pandas.read_csv({str(large)!r})"]
+        alone, whole = least([read, [*GWLIB, "estimate", large, *NEGBIN]], 1 + 2 * (rows <= 10**6))
+        show(f"{rows:,} rows to negbin", whole)
+        show("  pandas.read_csv alone", alone)
+        times("  against it", whole, alone)
+        if results:
+            times(f"  against {sizes[0]:,} rows", whole, results[0])
+        else:
+            subprocess.run([*SELF, "time", large], check=True)
+        results.append(whole)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        write_line_list(sys.argv[1], int(sys.argv[2]))
-    else:
-        with tempfile.TemporaryDirectory() as name:
-            main(Path(name))
+    match sys.argv[1:]:
+        case ["write", path, rows]:
+            write_line_list(path, int(rows))
+        case ["time", path]:
+            time_in_process(path)
+        case sizes:
+            with tempfile.TemporaryDirectory() as name:
+                main(Path(name), list(map(int, sizes)) or [10**6, 10**7])
