@@ -20,7 +20,8 @@ from gwbook.run.run import fill_run_folder
 from gwbook.run.sources import FOLDERS, PACKAGES
 from gwbook.site import build_site, find_chromium
 from gwbook.study.grid import Grid
-from gwlib.errors import InputError
+from gwlib.errors import InputError, quoted
+from gwlib.files import writing_to
 
 PRIVATE = ".gwlib"  # Within the output folder: the lock, the cache and work in progress.
 PROMISED_TABLES = ("claims.csv", "estimates.csv", "table1.csv", "table2.csv")
@@ -51,11 +52,12 @@ def build_book(
     check_free(out / "html", ["index.html"])
     check_free(out / "results", PROMISED_TABLES)
 
-    with _workspace(out) as work:
+    with writing_to(f"in {quoted(out)}"), _workspace(out) as work:
         run, html = work / "run", work / "html"
         cache = Cache(out / PRIVATE / "cache")
         start = time.perf_counter()
-        timings = fill_run_folder(run, plan, grid.text, cache, scheduler, workers)
+        with writing_to(_where_notebooks_write(out, scheduler)):
+            timings = fill_run_folder(run, plan, grid.text, cache, scheduler, workers)
         seconds = time.perf_counter() - start
         record = origin | describe_run(run, grid, timings, seconds, None if scheduler else workers)
         (run / "provenance.json").write_text(json.dumps(record, indent=1) + "\n")
@@ -85,6 +87,16 @@ def _workspace(out: Path) -> Iterator[Path]:
             yield Path(work)
     finally:
         lock.release()
+
+
+def _where_notebooks_write(out: Path, scheduler: str | None) -> str:
+    """They run in a temporary folder, perhaps on another disk. The one with less room fills."""
+    if scheduler:
+        return f"in {quoted(out)} or in a worker's temporary folder"
+    temporary = Path(tempfile.gettempdir())
+    if temporary.stat().st_dev == out.stat().st_dev:
+        return f"in {quoted(out)}"
+    return f"in {quoted(min(out, temporary, key=lambda folder: shutil.disk_usage(folder).free))}"
 
 
 def _say(message: str) -> None:

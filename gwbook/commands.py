@@ -2,20 +2,28 @@
 
 import argparse
 import json
+import shutil
 from contextlib import suppress
 from importlib import metadata
 from importlib.util import find_spec
 
 from gwbook.run.sources import copy_sources, find_sources
 from gwlib.checks import whole_number
-from gwlib.errors import InputError
-from gwlib.files import command_line
+from gwlib.errors import InputError, quoted
+from gwlib.files import command_line, writing_to
 
 BOOK_MODULES = ("distributed", "filelock", "ipykernel", "jupyter_book", "papermill", "tqdm", "yaml")
 
 
 def notebooks(arguments: argparse.Namespace) -> None:
-    copy_sources(arguments.folder)
+    is_new = not arguments.folder.exists()
+    try:
+        with writing_to(f"in {quoted(arguments.folder)}"):
+            copy_sources(arguments.folder)
+    except OSError:
+        if is_new:  # half a copy would be in the way of the next attempt
+            shutil.rmtree(arguments.folder, ignore_errors=True)
+        raise
     print(f"The notebooks are in {arguments.folder / 'notebooks'}. To build the book from them:")
     print(f"    {command_line('gwlib', 'book', '--quick', '--source', arguments.folder)}")
 

@@ -1,5 +1,6 @@
 """Read a file within a limit, and write one whole or not at all."""
 
+import errno
 import io
 import os
 import re
@@ -53,13 +54,34 @@ def check_outputs(outputs: Iterable[Path | None], source: Path | None = None) ->
         taken.append(path.resolve())
 
 
+class WriteError(OSError):
+    """A failure to write, whose message names the place."""
+
+
+def lack_of_room(report: str) -> str | None:
+    """The system's words for a full disk or quota, if an error or a program's output has them."""
+    causes = map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
+    return next((c for c in (*causes, "not enough space on the disk") if c in report), None)
+
+
+@contextmanager
+def writing_to(place: str) -> Iterator[None]:
+    """Name the place if the disk fills, which the system's own error does not."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error, WriteError) and (cause := lack_of_room(str(error))):
+            raise WriteError(f"cannot write {place}: {cause}") from None
+        raise
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` only once it is complete."""
     path = Path(path).expanduser()
     check_outputs([path])
     if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-        with path.open("wb") as file:
+        with writing_to(quoted(path)), path.open("wb") as file:
             yield file
         return
     path = path.resolve()
@@ -71,7 +93,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             partial.chmod(path.stat().st_mode)
         partial.replace(path)
     except OSError as error:
-        raise OSError(f"cannot write {quoted(path)}: {error.strerror or error}") from None
+        raise WriteError(f"cannot write {quoted(path)}: {error.strerror or error}") from None
     finally:
         partial.unlink(missing_ok=True)
 
@@ -86,5 +108,11 @@ def command_line(*words: str | Path) -> str:
     ]
     if sys.platform != "win32":
         return shlex.join(plain)
-    # Double quotes are the only ones that both cmd and PowerShell know.
-    return " ".join(word if re.fullmatch(r"[\w./\\:-]+", word) else f'"{word}"' for word in plain)
+    return " ".join(map(_quoted_for_windows, plain))
+
+
+def _quoted_for_windows(word: str) -> str:
+    if re.fullmatch(r"[\w./\\:-]+", word):
+        return word
+    # Double quotes are the only ones that both cmd and PowerShell know. Backslashes escape them.
+    return '"{}"'.format(re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""'))

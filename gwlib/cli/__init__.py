@@ -7,10 +7,12 @@ library inside ``run``, so that ``--help`` answers at once.
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from gwlib import __version__
 from gwlib.errors import InputError, printable
+from gwlib.files import writing_to
 
 COMMANDS: list[str] = ["estimate", "simulate", "book", "notebooks"]
 
@@ -32,11 +34,23 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        arguments.run(arguments)
+        with writing_to("to standard output"):  # whatever writes a file names it itself
+            arguments.run(arguments)
+            print(end="", flush=True)
     except (InputError, OSError) as error:
+        _drop_unwritable_output()
         print(f"gwlib: error: {printable(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("gwlib: interrupted", file=sys.stderr)
         return 130
     return 0
+
+
+def _drop_unwritable_output() -> None:
+    """Otherwise Python tries again as it exits, and reports the failure a second time."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        with suppress(OSError):
+            sys.stdout.close()
