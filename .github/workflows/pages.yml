@@ -14,29 +14,32 @@ concurrency:
 
 jobs:
   build:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     timeout-minutes: 60
     permissions:
       contents: read
       pages: read
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - id: pages
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - name: Install
         run: |
           pip install uv
           uv pip install --system --compile-bytecode --constraint constraints.txt --editable '.[book]'
       - name: Run the paper's full grid and build the book
-        # The runner's own Chrome prints the PDF.
-        run: gwlib book --pdf
+        # The site is published even if the PDF cannot be printed.
+        run: |
+          if command -v "$GWLIB_CHROMIUM"; then gwlib book --pdf; else gwlib book; fi
+          test -f _build/html/gwlib.pdf || echo "::warning::The site is published without its PDF"
         env:
+          GWLIB_CHROMIUM: google-chrome  # the runner's Chromium has no usable sandbox
           GWLIB_SITE_URL: ${{ steps.pages.outputs.base_url }}
           GWLIB_REPOSITORY_BRANCH: ${{ github.ref_name }}
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -51,4 +54,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -15,12 +15,13 @@ from gwbook.site.article import Article
 from gwbook.site.catalogue import Catalogue
 from gwbook.site.citation import Citations
 from gwbook.site.links import Repository, find_repository, find_site_url, link, rooted
-from gwbook.site.pdf import PDF_NAME, write_pdf
+from gwbook.site.pdf import PDF_NAME, NotPrinted, write_pdf
 from gwbook.site.prose import Filler, catalogue_fillers, filled
 from gwbook.site.provenance import Run
 from gwbook.study.markup import PARTS, text
 from gwlib import __version__
-from gwlib.errors import InputError
+from gwlib.errors import InputError, printable
+from gwlib.files import lack_of_room
 
 _OURS_NOTICE = '<p class="ours">This chapter is our own work, not the paper’s.</p>'
 _API_REFERENCE = """```{eval-rst}
@@ -33,6 +34,9 @@ _COMMAND_REFERENCE = """```{eval-rst}
    :ref: gwlib.cli.build_parser
    :nodefault:
 ```"""
+_GLYPH_WARNING = re.compile(
+    r"(?m)^UserWarning: (Glyph \d+ .* missing from|Matplotlib currently does not support).*\n"
+)
 # Where JupyterLab has installed rfc3987_syntax, jsonschema spends seconds importing it for nothing.
 _JUPYTER_BOOK = """import sys
 sys.modules["rfc3987_syntax"] = None
@@ -41,7 +45,18 @@ main()"""
 
 
 def build_site(run: Path, source: Path, destination: Path, *, pdf: bool) -> None:
-    """Render the run folder ``run``, with the prose in ``source``, into a new folder."""
+    """Render the run folder ``run``, with the prose in ``source``, into a new folder.
+
+    If the PDF cannot be printed, the site is rendered again without its links to it.
+    """
+    try:
+        _build(run, source, destination, pdf)
+    except NotPrinted as error:
+        print(f"gwlib: warning: the site has no PDF: {printable(str(error))}", file=sys.stderr)
+        _build(run, source, destination, pdf=False)
+
+
+def _build(run: Path, source: Path, destination: Path, pdf: bool) -> None:
     config = _read_yaml(source / "_config.yml")
     parts = contents_parts(_read_yaml(source / "book" / "_toc.yml"))
     repository, site_url = find_repository(config), find_site_url(config)
@@ -52,9 +67,7 @@ def build_site(run: Path, source: Path, destination: Path, *, pdf: bool) -> None
         "notice": record.notice(),
         "repository_url": repository_url,
         "pdf_name": pdf and PDF_NAME,
-        "citation_tags": citations.meta_tags(
-            record.date, f"{site_url}{PDF_NAME}" if pdf and site_url else None
-        ),
+        "citation_tags": citations.meta_tags(f"{site_url}{PDF_NAME}" if pdf and site_url else None),
     }
     with tempfile.TemporaryDirectory(
         prefix="stage-", dir=destination.resolve().parent
@@ -73,7 +86,7 @@ def build_site(run: Path, source: Path, destination: Path, *, pdf: bool) -> None
             **catalogue_fillers(catalogue),
             "api-reference": lambda *_: _API_REFERENCE,
             "command-reference": lambda *_: _COMMAND_REFERENCE,
-            "bibtex": lambda work, _: citations.bibtex(work, record.date[:4]),
+            "bibtex": lambda work, _: citations.bibtex(work),
             "provenance": record.section,
         }
         _stage_prose(stage, fillers, listed={page for _, pages in parts for page in pages})
@@ -120,7 +133,7 @@ def _stage_notebooks(
     catalogue = Catalogue()
     for name in sorted(folders, key=lambda n: (order.get(f"notebooks/{n}", len(order)), n)):
         page = f"notebooks/{name}"
-        article = Article(folders[name], page, downloads, catalogue)
+        article = _without_glyph_warnings(Article(folders[name], page, downloads, catalogue))
         notice = _OURS_NOTICE if part_of.get(page) == PARTS["beyond"] else notices.get(name, "")
         if name == "experiments":
             article.cells.append(new_markdown_cell(run.cells_list()))
@@ -131,12 +144,23 @@ def _stage_notebooks(
     for label, title in run.cells.items():
         # Every cell publishes the same names, so each has a catalogue of its own.
         page = f"grid/{label}"
-        article = Article(run.folder / page, page, downloads, Catalogue())
+        article = _without_glyph_warnings(Article(run.folder / page, page, downloads, Catalogue()))
         article.title = f"Grid cell: {text(title)}"
         article.metadata.update(orphan=True, nosearch=True)
         back = link("all the cells", "notebooks/experiments.html#every-cell-of-the-grid", page)
         article.write(stage, repository, "experiments", f'<p class="ours">See {back}.</p>')
     return catalogue
+
+
+def _without_glyph_warnings(article: Article) -> Article:
+    """Matplotlib warns of each letter that its font lacks, whoever draws the figure."""
+    for cell in article.cells:
+        for output in list(cell.get("outputs", [])):
+            if output.get("name") == "stderr":
+                output.text = _GLYPH_WARNING.sub("", output.text)
+                if not output.text:
+                    cell.outputs.remove(output)
+    return article
 
 
 def _stage_prose(stage: Path, fillers: dict[str, Filler], listed: set[str]) -> None:
@@ -166,6 +190,8 @@ def _render(stage: Path) -> Path:
     command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "-n", "--keep-going", "-q"]
     done = subprocess.run(command, cwd=stage, capture_output=True, text=True, errors="replace")
     if done.returncode:
+        if cause := lack_of_room(done.stderr):
+            raise OSError(cause)
         # The stage's paths and line numbers are not the source's, so they would mislead.
         report = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).replace(f"{stage.resolve()}/", "")
         report = re.sub(r"(\.md|\.ipynb):\d+", r"\1", report)

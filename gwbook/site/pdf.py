@@ -15,11 +15,16 @@ from jinja2 import Template
 from gwlib.errors import InputError
 
 PDF_NAME = "gwlib.pdf"
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+# Chrome comes first because Ubuntu 24.04 allows it a sandbox, and denies one to a bare Chromium.
+_BROWSERS = ("google-chrome", "google-chrome-stable", "chromium", "chromium-browser", "chrome")
 _TIMEOUT_SECONDS = 600
 _SCREEN_ONLY = (
     "script, details.hide, .links, .headerlink, .only-dark, .toctree-wrapper, .screen-only"
 )
+
+
+class NotPrinted(InputError):
+    """The browser failed, though the site itself is sound."""
 
 
 def find_chromium() -> str:
@@ -102,6 +107,8 @@ def _print(page: Path, pdf: Path) -> None:
                 command, capture_output=True, text=True, errors="replace", timeout=_TIMEOUT_SECONDS
             )
         except subprocess.TimeoutExpired:
-            raise InputError(f"{command[0]} printed no PDF in {_TIMEOUT_SECONDS} s") from None
-    if done.returncode or not pdf.exists():
-        raise InputError(f"{command[0]} could not print the PDF:\n{done.stderr[-2000:]}")
+            raise NotPrinted(f"{command[0]} printed no PDF in {_TIMEOUT_SECONDS} s") from None
+        except OSError as error:
+            raise NotPrinted(f"{command[0]} could not be started: {error.strerror}") from None
+    if done.returncode or not pdf.exists() or not pdf.read_bytes().rstrip().endswith(b"%%EOF"):
+        raise NotPrinted(f"{command[0]} could not print the PDF\n{done.stderr[-2000:]}".strip())

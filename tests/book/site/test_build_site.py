@@ -1,19 +1,24 @@
 """Staging and rendering, on a miniature book."""
 
+import re
 import shutil
 
 import miniature
 import nbformat
 import pybtex.database
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 
 from gwbook.site import build_site, find_chromium
+from gwbook.site.citation import Citations
 from gwbook.site.links import find_repository, rooted
 from gwbook.site.provenance import Run
 from gwbook.study.grid import load_grid
 from gwlib import InputError
 from gwlib.report import style
+
+RELEASED = yaml.safe_load((miniature.ROOT / "CITATION.cff").read_text("utf-8"))["date-released"]
 
 
 def read(site, name):
@@ -80,11 +85,33 @@ def test_citations_parse_and_name_no_address_that_is_not_known(small_site):
     ).entries
     authors = [person.last_names[0] for person in entries["murai2013"].persons["author"]]
     assert authors == ["Murai", "Ribeiro", "Towsley", "Gile"]
-    assert entries["gwlib"].fields["year"] == "2030"
+    assert entries["gwlib"].fields["year"] == RELEASED[:4] != "2030"  # the year of this build
+    assert entries["gwlib"].fields["howpublished"] == "Python library and executable book"
+    assert entries["murai2013"].fields["howpublished"] == "arXiv:1302.5847"
     assert "url" not in entries["gwlib"].fields
-    assert meta(page, "citation_author") == ["The gwlib developers"]
-    assert meta(page, "citation_publication_date") == ["2030/01/02"]
     assert not read(small_site, "notebooks/chapter").select("a[href^='http']")
+
+
+def test_only_the_front_page_has_citation_tags_and_they_give_the_day_of_release(small_site):
+    pages = {path: path.read_text("utf-8") for path in small_site.rglob("*.html")}
+    tagged = [path for path, html in pages.items() if 'name="citation_' in html]
+    assert tagged == [small_site / "index.html"]
+    front = read(small_site, "index")
+    assert meta(front, "citation_author") == ["The gwlib developers"]
+    assert meta(front, "citation_publication_date") == [RELEASED.replace("-", "/")]
+    assert meta(read(small_site, "cite"), "description")
+
+
+@pytest.mark.parametrize(
+    ("line", "date"), [("date-released: 2001-02-03", "2001/02/03"), ("", None)]
+)
+def test_the_day_of_release_may_be_unquoted_or_absent(tmp_path, line, date):
+    path = tmp_path / "CITATION.cff"
+    text = (miniature.ROOT / path.name).read_text("utf-8")
+    path.write_text(re.sub("date-released.*", line, text), "utf-8")
+    citations = Citations(path, None)
+    assert dict(citations.meta_tags(None)).get("citation_publication_date") == date
+    assert ("year = {2001}" in citations.bibtex("companion")) == bool(date)
 
 
 def test_known_addresses_give_links_and_launch_buttons(small_run, tmp_path, monkeypatch):
@@ -98,7 +125,8 @@ def test_known_addresses_give_links_and_launch_buttons(small_run, tmp_path, monk
             f"https://github.com/owner/name/blob/main/notebooks/{notebook}.ipynb",
             f"https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/{notebook}.ipynb",
         }
-        assert meta(page, "citation_public_url") == ["https://example.org/book/"]
+    front = read(tmp_path / "html", "index")
+    assert meta(front, "citation_public_url") == ["https://example.org/book/"]
 
 
 def test_our_variable_beats_the_setting_which_beats_github(monkeypatch):

@@ -1,6 +1,7 @@
 """The files that other services read."""
 
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -36,10 +37,20 @@ def test_citation_has_the_version_of_the_library():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == gwlib.__version__
 
 
-def test_workflow_builds_the_full_book_and_uploads_it():
+@pytest.mark.parametrize("has_chrome", [True, False])
+def test_workflow_uploads_the_full_book_even_without_a_pdf(tmp_path, has_chrome):
     *_, build, upload = yaml.safe_load(WORKFLOW.read_text())["jobs"]["build"]["steps"]
-    arguments = build_parser().parse_args(shlex.split(build["run"])[1:])
-    assert (arguments.quick, arguments.grid, arguments.pdf) == (False, None, True)
+    for name in ["gwlib", *["google-chrome"] * has_chrome]:
+        (tmp_path / name).write_text('#!/bin/sh\necho "$@" > arguments\n')
+        (tmp_path / name).chmod(0o755)
+    printed = subprocess.check_output(
+        [shutil.which("bash"), "--norc", "-e", "-c", build["run"]],
+        cwd=tmp_path,
+        env=build["env"] | {"PATH": str(tmp_path)},
+    )
+    assert b"::warning::" in printed
+    arguments = build_parser().parse_args((tmp_path / "arguments").read_text().split())
+    assert (arguments.quick, arguments.grid, arguments.pdf) == (False, None, has_chrome)
     assert upload["with"]["path"] == (arguments.out / "html").as_posix()
 
 
