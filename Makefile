@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Compiling to bytecode once saves seconds in each of the many processes that a build starts.
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
 
-.PHONY: book quick test lab benchmarks constraints
+.PHONY: book quick test lab benchmarks constraints wheels
 
 book: .venv/.book
 	$(BIN)/gwlib book $(ARGS)
@@ -27,7 +27,18 @@ benchmarks: .venv/.test
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet --output-file constraints.txt
+		--constraint constraints.in --no-header --no-annotate --quiet --output-file constraints.txt
+
+# Asks the package index whether the pins install without a compiler. Intel Macs' numba ends at 3.13.
+wheels: $(BIN)/uv
+	@for platform in x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-pc-windows-msvc \
+		aarch64-apple-darwin x86_64-apple-darwin; do for python in 3.11 3.12 3.13 3.14; do \
+		[ $$platform/$$python != x86_64-apple-darwin/3.14 ] || continue; \
+		$(BIN)/uv pip compile pyproject.toml --all-extras --constraint constraints.txt --quiet \
+			--only-binary :all: --python-platform $$platform --python-version $$python >/dev/null \
+			&& echo "ok      $$platform, Python $$python" \
+			|| { echo "FAILED  $$platform, Python $$python"; failed=1; }; \
+	done; done; exit $${failed:-0}
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
