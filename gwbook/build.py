@@ -51,6 +51,9 @@ def build_book(
     # Publishing checks every file. These few save a long wait for the likeliest refusals.
     check_free(out / "html", ["index.html"])
     check_free(out / "results", PROMISED_TABLES)
+    # A kernel with no room for its own files dies without saying why.
+    with writing_to(f"in {quoted(Path(tempfile.gettempdir()))}"), tempfile.TemporaryFile() as file:
+        file.write(bytes(2**20))
 
     with writing_to(f"in {quoted(out)}"), _workspace(out) as work:
         run, html = work / "run", work / "html"

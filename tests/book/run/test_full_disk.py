@@ -59,6 +59,13 @@ def test_in_a_notebook_whose_temporary_folder_is_on_another_disk(built, monkeypa
     assert complaint(capsys) == f"cannot write in '{other}': {FULL}\n"
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_temporary_folder_is_found_before_any_kernel_starts(book, monkeypatch, capsys):
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda: Path("/dev/full").open("wb"))  # noqa: SIM115
+    assert book.build() == 1
+    assert complaint(capsys) == f"cannot write in '{tempfile.gettempdir()}': {FULL}\n"
+
+
 def test_while_the_notebooks_are_copied_and_the_next_attempt_works(tmp_path, monkeypatch, capsys):
     command = ["notebooks", str(tmp_path / "copy")]
     with monkeypatch.context() as patch:
