@@ -8,6 +8,7 @@ from gwlib.errors import InputError, quoted, warn
 from gwlib.io import names
 from gwlib.io.cells import Cells
 from gwlib.io.columns import Layout, add_date_column
+from gwlib.io.doubts import of_contacts
 from gwlib.io.found import Nodes
 from gwlib.io.options import Options
 from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
@@ -30,6 +31,9 @@ def with_cases(nodes: Nodes, options: Options, wanted: dict[str, list[str]]) -> 
     cells.keep(~cells.among(MISSING)[cells.codes["id"]])
     marks = cells.marks("observed") if "observed" in cells.codes else None
     nodes.faults += [f"in the line list: {fault}" for fault in cells.faults]
+    if not options.wanted:
+        parents = {nodes.ids[node] for node in np.unique(nodes.parent).tolist() if node >= 0}
+        nodes.doubts += of_contacts(layout, layout.body(table), layout.columns["id"], parents)
 
     trees = nodes.tree_names or [""] * len(nodes.ids)
     index = {

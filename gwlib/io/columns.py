@@ -10,6 +10,7 @@ from gwlib.io.rows import HEADER_ROWS, NoColumnsError, Table
 from gwlib.io.words import MARKS
 
 Column = str | int | None  # a name, a number from 1, or None to recognise it; False for none
+_UNIT = re.compile(r"([(\[].*[)\]]|-+)?")  # or a rule, in a row under the header
 
 
 @dataclass
@@ -290,7 +291,8 @@ def layout_by(
     """The first row in which ``find`` sees columns for its roles. A role may have none."""
     for start, titles in enumerate(table.head[:HEADER_ROWS], 1):
         # A title over the table has a row of other titles under it, and not of numbers.
-        below = next(filter(any, table.head[start:]), ["0"])
+        rows = filter(any, table.head[start:])
+        below = next((row for row in rows if not all(map(_UNIT.fullmatch, row))), ["0"])
         if any(map(str.isdigit, "".join(below))) and (found := find(titles)):
             for role, columns in found.items():
                 if len(columns) > 1:

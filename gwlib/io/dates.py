@@ -31,6 +31,7 @@ def read_dates(
     def where(text: str) -> str:
         return f"{quoted(text)} ({place(cells.index(text)) if text in texts else 'the last day'})"
 
+    _check_year_is_last(list(texts), where)
     order = order or _order(list(texts), where)
     # The last day follows the file's order where there is one, and never decides it.
     days = {last: _day(last, order or _order([last], where))} | {
@@ -53,6 +54,17 @@ def read_dates(
             day = "NaT" if day != day else int(day) - _SERIAL_OF_1970
         found[text] = np.datetime64(day, "D")
     return np.array([found[text] for text in cells], "datetime64[D]"), found[last]
+
+
+def _check_year_is_last(texts: list[str], where: Callable[[str], str]) -> None:
+    """21-03-05 may be of 2021. It would show as more years than there are days or months."""
+    short = [m for text in texts if (m := _YEAR_LAST.fullmatch(text)) and len(m[3]) == 2]
+    first, second, last = ({m[i] for m in short} for i in (1, 2, 3))
+    if len(last) > max(len(first), len(second)):
+        raise InputError(
+            f"dates such as {where(short[0][0])} seem to begin with the year; write it with four "
+            "digits"
+        )
 
 
 def _order(texts: list[str], where: Callable[[str], str]) -> str | None:

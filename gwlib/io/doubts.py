@@ -1,15 +1,19 @@
 """Reasons to doubt a forest that can be read. Any text makes a valid id, and any links a fit."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from gwlib.errors import InputError, quoted
+from gwlib.io import names
+from gwlib.io.columns import Layout
 from gwlib.io.dates import read_dates
 from gwlib.io.found import Nodes
 from gwlib.io.options import Options
+from gwlib.io.words import MARKS, plain_value
 from gwlib.model.timing import as_days
 from gwlib.records.sample import Sample
 
@@ -17,6 +21,13 @@ from gwlib.records.sample import Sample
 _PLACEHOLDERS = {
     *("0", "0.0", "-9", "-99", "-999", "999", "9999", "--", "—", "n.a.", "(null)", "false"),
     *("index", "index case", "primary", "root", "seed", "community", "not known"),
+}
+_A_CASE = {"case", "infected", "positive", "pos", "confirmed"}
+_STATUS = {*_A_CASE, "ill", "status", "result", "classification", "transmission", "transmitted"}
+_NOT_A_CASE = {
+    *(word for word, mark in MARKS.items() if not mark),
+    *("negative", "neg", "contact", "not a case", "not_a_case", "non-case", "discarded"),
+    *("susceptible", "uninfected", "not infected", "healthy", "under_followup", "under follow-up"),
 }
 _DIGIT = re.compile(r"\d")
 CROWD = 10  # fewer of anything may be chance
@@ -71,6 +82,29 @@ def _still_running(nodes: Nodes, sample: Sample) -> Iterator[str]:
             "too late to have had their children, and the fit takes every chain to have ended; if "
             f"the process was still running, give until={until} and interval=MEAN,SD"
         )
+
+
+def of_contacts(
+    layout: Layout, body: list[list[str]], node: int, parents: set[str]
+) -> Iterator[str]:
+    """A column that says that some rows are not cases, none of which is anyone's parent."""
+    for i, title in enumerate(layout.header):
+        telling = _STATUS & {*names.words(title)} or _A_CASE & {row[i].lower() for row in body}
+        if i in layout.columns.values() or not telling:
+            continue
+        others = [row for row in body if row[i].lower() in _NOT_A_CASE]
+        cases = Counter(
+            row[i]
+            for row in body
+            if plain_value(row[i]) != "" and row[i].lower() not in _NOT_A_CASE
+        )
+        if others and 0 < len(cases) <= 4 and parents.isdisjoint(row[node] for row in others):
+            keep = " and ".join(f"keep={quoted(f'{title}={value}')}" for value in cases)
+            yield (
+                f"rows with {quoted(others[0][i])} in {quoted(title)} were counted as cases, and "
+                f"have no children; if they are contacts who never were cases, give {keep}"
+            )
+            return
 
 
 def of_ids(nodes: Nodes, listed: int) -> Iterator[str]:

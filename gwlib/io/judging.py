@@ -118,7 +118,8 @@ def _mark_unlisted(nodes: Nodes, options: Options) -> None:
 
 def _faults_of_shape(nodes: Nodes) -> Iterator[str]:
     is_leaf = np.bincount(nodes.parent + 1, minlength=len(nodes.ids) + 1)[1:] == 0
-    if nodes.listed and is_leaf[last := nodes.listed - 1] and _FOOTER.fullmatch(nodes.ids[last]):
+    rows = len(nodes.ids) if "line list" in nodes.facts else nodes.listed
+    if rows and is_leaf[last := rows - 1] and _FOOTER.fullmatch(nodes.ids[last]):
         yield f"{nodes.name(last)} looks like a footer and not a node; remove it"
     if nodes.observed is not None:
         stray = np.flatnonzero(is_leaf & ~nodes.observed)

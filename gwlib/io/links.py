@@ -141,7 +141,15 @@ def _parents(
     np.minimum.at(chosen, node[above >= 0], np.flatnonzero(above >= 0))
     parent = np.append(above, -1)[chosen]
     clash = (parent[node] != above) & ~own
+    dates = cells.codes.get("date", np.zeros_like(node))
+    redated = dates != dates[first_row[node]]
+    episodes = "looks like reinfection: give each episode its own id, such as 7a and 7b"
     if not clash.any():
+        if (twice := np.flatnonzero(redated & (dates > 0) & (dates[first_row[node]] > 0))).size:
+            warn(
+                f"{name(twice[0])} has two dates ({cells.place(first_row[node[twice[0]]])} and "
+                f"{cells.place(twice[0])}) and was counted once, with the first; this {episodes}"
+            )
         return parent
 
     def both(i: int) -> str:
@@ -153,9 +161,7 @@ def _parents(
         return f"{name(i)} has two parents, {' and '.join(named)}"
 
     in_a_circle = node_depths(parent).min() < 0
-    dates = cells.codes.get("date", np.zeros_like(node))
-    again = in_a_circle or np.any((dates != dates[first_row[node]])[clash])
-    episodes = "looks like reinfection: give each episode its own id, such as 7a and 7b"
+    again = in_a_circle or redated[clash].any()
     if options.several_parents and not in_a_circle:
         settled = f"{np.unique(node[clash]).size:,}"
         cells.facts["several parents"] = f"{settled} settled, each by its first"

@@ -40,6 +40,7 @@ def read_tally(
     )
     if "count" in cells.codes:
         return values, cells.whole_numbers("count", "count")
+    _doubt_repeats(layout.header, body, column, role)
     steps = np.diff(values)
     in_order = np.all(steps > 0) or np.all(steps < 0) or len(layout.header) == 2
     if values.size > 2 and in_order and np.unique(values).size == values.size:
@@ -56,3 +57,14 @@ def read_tally(
                     "so call that column count, and if not remove it"
                 )
     return values, np.ones_like(values)
+
+
+def _doubt_repeats(titles: list[str], body: list[list[str]], column: int, role: str) -> None:
+    """A line list may give each member the size of its chain, or one individual several rows."""
+    for i in names.exactly(titles, names.TREES if role == "size" else names.NODES)[:1]:
+        rows = [(row[i], row[column]) for row in body if row[i]]
+        if 1 < len(dict(rows)) == len(set(rows)) < len(rows):
+            warn(
+                f"some rows have the same {quoted(titles[i])} and the same {role}, and each was "
+                "counted; if they are one, keep one row for each"
+            )

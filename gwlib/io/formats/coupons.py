@@ -26,7 +26,7 @@ class Coupons(Format):
         table, layout = source.table(_layout)
         options.refuse("coupons", "cases", "several_parents", "until", "no_parent", "parent_column")
         cells = Cells(table, layout, options.wanted)
-        cells.keep(np.any(list(cells.codes.values()), axis=0))
+        cells.keep(np.any([~cells.among(MISSING)[one] for one in cells.codes.values()], axis=0))
         # A column with a gap is read by pandas and R as decimals.
         text = {
             role: cells.each(role, lambda one: "" if one in _NONE else plain_number(one), object)

@@ -1,6 +1,5 @@
 """A table of children and their parents."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
@@ -12,23 +11,15 @@ from gwlib.io import names
 from gwlib.io.cases import with_cases
 from gwlib.io.cells import Cells
 from gwlib.io.columns import Layout, add_date_column, are_paired, find_layout, names_of
+from gwlib.io.doubts import of_contacts
 from gwlib.io.format import Format
 from gwlib.io.found import Nodes
 from gwlib.io.links import read_links
 from gwlib.io.options import Options
 from gwlib.io.rows import Table
 from gwlib.io.source import Source
-from gwlib.io.words import MARKS, plain_value
 from gwlib.io.writing import write_table
 from gwlib.records.sample import Sample
-
-_A_CASE = {"case", "infected", "positive", "pos", "confirmed"}
-_STATUS = {*_A_CASE, "ill", "status", "result", "classification", "transmission", "transmitted"}
-_NOT_A_CASE = {
-    *(word for word, mark in MARKS.items() if not mark),
-    *("negative", "neg", "contact", "not a case", "not_a_case", "non-case", "discarded"),
-    *("susceptible", "uninfected", "not infected", "healthy", "under_followup", "under follow-up"),
-}
 
 
 class Links(Format):
@@ -67,7 +58,11 @@ def read_table(table: Table, layout: Layout, options: Options) -> Nodes:
         add_date_column(table, layout, options.date_column, options.until is not None)
     wanted = {name: values for name, values in options.wanted.items() if here(name)}
     nodes = read_links(Cells(table, layout, wanted), options)
-    nodes.doubts += [*_other_contacts(table, layout, options), *_merged_trees(table, layout)]
+    if not options.wanted:
+        body, (node, parent) = layout.body(table), (layout.columns[r] for r in ("node", "parent"))
+        parents = {cell for row in body for cell in row[parent : parent + 1]}
+        nodes.doubts += of_contacts(layout, body, node, parents)
+    nodes.doubts += _merged_trees(table, layout)
     nodes.faults += _unmatched_parents(layout, nodes, options)
     if options.cases is not None:
         return with_cases(
@@ -106,31 +101,6 @@ def _unmatched_parents(layout: Layout, nodes: Nodes, options: Options) -> list[s
         f"like, and the ids are like {quoted(nodes.ids[0])}; {remedy}. If every tree really is "
         "one generation deep, give depth=1, or give each parent a row"
     ]
-
-
-def _other_contacts(table: Table, layout: Layout, options: Options) -> Iterator[str]:
-    """A column that says that some rows are not cases, none of which is anyone's parent."""
-    body, (node, parent) = layout.body(table), (layout.columns[r] for r in ("node", "parent"))
-    if options.wanted or not layout.header:
-        return
-    parents = {row[parent] for row in body}
-    for i, title in enumerate(layout.header):
-        telling = _STATUS & {*names.words(title)} or _A_CASE & {row[i].lower() for row in body}
-        if i in layout.columns.values() or not telling:
-            continue
-        others = [row for row in body if row[i].lower() in _NOT_A_CASE]
-        cases = Counter(
-            row[i]
-            for row in body
-            if plain_value(row[i]) != "" and row[i].lower() not in _NOT_A_CASE
-        )
-        if others and 0 < len(cases) <= 4 and parents.isdisjoint(row[node] for row in others):
-            keep = " and ".join(f"keep={quoted(f'{title}={value}')}" for value in cases)
-            yield (
-                f"rows with {quoted(others[0][i])} in {quoted(title)} were counted as cases, and "
-                f"have no children; if they are contacts who never were cases, give {keep}"
-            )
-            return
 
 
 def _merged_trees(table: Table, layout: Layout) -> Iterator[str]:

@@ -70,6 +70,7 @@ def test_an_order_that_nothing_shows_is_asked_for(timing):
         (chain("25/03/2021", "03/26/2021"), "mix two orders"),
         (chain("2021-02-30", "March 2021", "3 March"), r"not dates.*row 2.*row 3.*row 4"),
         (chain("2021-03-02", 9), r"'9' \(row 3\) is a day number among calendar dates"),
+        (chain("21-03-02", "21-03-09"), "seem to begin with the year"),
         (chain("2021-05-02"), "before every date"),
         (chain("", "NA"), "every date is missing"),
         ("id,parent\n1,\n", "no column of dates"),

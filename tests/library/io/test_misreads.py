@@ -322,6 +322,19 @@ def test_a_line_list_brings_marks_and_dates_and_can_be_filtered(read):
         read("from,to\na,b\n", keep="class=maybe", **options)
 
 
+def test_a_line_list_is_judged_too(read):
+    cases = "id,status\na,case\nb,case\nc,contact\n"
+    with pytest.warns(GwlibWarning, match="keep='status=case'"):
+        read("from,to\na,b\n", cases=io.StringIO(cases))
+    with pytest.raises(InputError, match=r"row 5 of the line list\) looks like a footer"):
+        read("from,to\na,b\n", cases=io.StringIO(cases + "Total,3\n"))
+
+
+def test_reinfection_from_the_same_source(read):
+    with pytest.warns(GwlibWarning, match=r"'1' has two dates \(row 2 and row 4\).*reinfection"):
+        read("id,infector,onset\n1,,0\n2,1,3\n1,,200\n3,1,204\n")
+
+
 def test_control_characters_are_spelt_out(write, capsys):
     path = write("id,parent\nb,\x1b[2Ja<i>\x07\n" + "".join(f"c{i},b\n" for i in range(30)))
     assert main(["estimate", str(path), "--p", "1", "--family", "poisson", "--method", "mle"]) == 0

@@ -39,6 +39,7 @@ def test_seeds_and_ongoing_chains(write):
         ("size,count\n2,9\n3,4\n", "smallest=2"),
         ("size,status\n1,ended\n4,ongoing\n", "'status' was not used"),
         ("size,complete\n1,yes\n4,no\n", "'complete' was not used"),
+        ("id,cluster,size\n1,A,2\n2,A,2\n3,B,1\n", "same 'cluster' and the same size"),
         ("chain,size\nA,1\nB,\n", "rows with no size"),
     ],
 )
@@ -51,6 +52,7 @@ def test_doubts(write, content, message):
     "content, message",
     [
         ("size,count\n1,4\n5+,2\n", r"row 3 has '5\+'"),
+        ("size,count\n(cases),-\n1,4\n", r"row 2 has '\(cases\)' as its size"),
         ("size,count\n1,1.400\n", "row 2 has '1.400'"),
         ("size,how_many\n7,1\n1,9\n2,4\n", "'how_many' may say how many"),
         ("size,cases\n1,9\n2,4\n7,1\n", "'cases' may say how many"),
