@@ -29,7 +29,7 @@ def positive_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def probability(name: str, value: Any, *, one_allowed: bool = True, least: float = 1e-100) -> float:
+def probability(name: str, value: Any, *, one_allowed: bool = True, least: float = 0.0) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
         if 0 < number < least:

@@ -59,6 +59,11 @@ def by_posterior(
     }
     draws = likelihood.theta(points)
     theta = draws.mean(axis=0)
+    if not np.isfinite(theta).all():
+        raise InputError(
+            "the posterior passes the range of floating point, as it can with a vanishing p; "
+            "check p, or use method='mle'"
+        )
     if family is None:
         value, aic = log_likelihood_of(summary, theta, parameters.get("p")), None
     else:

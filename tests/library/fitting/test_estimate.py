@@ -112,3 +112,9 @@ def test_refusals(sample, options, message):
 def test_more_trees_than_can_be_counted_are_refused():
     with pytest.raises(gwlib.InputError, match="trees must be"):
         gwlib.estimate(gwlib.Sample([-1], None, 0.5, trees=10**20))
+
+
+def test_a_posterior_past_floating_point_is_refused():
+    sample = gwlib.Sample([-1, 0, 0, 1, -1], p=1e-60, trees=None)
+    with pytest.raises(gwlib.InputError, match="floating point"):
+        gwlib.estimate(sample, family="negbin", rng=0)

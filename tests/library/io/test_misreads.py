@@ -359,8 +359,8 @@ def test_arguments_that_would_mislead():
     fit = gwlib.estimate(sample, "mle", family="negbin")
     with pytest.raises(InputError, match="another p"):
         gwlib.check_fit(fit, gwlib.read_sample(io.BytesIO(content), 0.5))
-    with pytest.raises(InputError, match="too small"):
-        gwlib.Sample(sample.parent, p=1e-300, trees=None)
+    with pytest.raises(InputError, match="vanishing p"):
+        gwlib.estimate(gwlib.Sample(sample.parent, p=1e-300, trees=None), family="negbin", rng=0)
 
 
 def test_real_outbreaks_draw_no_warning(reference_table):
