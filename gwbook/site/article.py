@@ -19,6 +19,10 @@ from gwbook.study.parameters import assignments
 
 # These name folders on the machine that built the book, and mean nothing to a reader.
 _LOCAL_PARAMETERS = {"output_dir", "results_dir"}
+# Matplotlib warns of each letter that its font lacks, whoever draws the figure.
+_GLYPH_WARNING = re.compile(
+    r"(?m)^UserWarning: (Glyph \d+ .* missing from|Matplotlib currently does not support).*\n"
+)
 
 
 class Article:
@@ -133,11 +137,14 @@ def _portable(notebook: NotebookNode) -> NotebookNode:
     notebook.metadata.pop("papermill", None)
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
-        for output in cell.get("outputs", []):
+        for output in list(cell.get("outputs", [])):
             if output.get("name") == "stderr":
                 output.text = re.sub(
                     r"(?m)^.*\.py:\d+: (\w*Warning.*\n)(  .*\n)?", r"\1", output.text
                 )
+                output.text = _GLYPH_WARNING.sub("", output.text)
+                if not output.text:
+                    cell.outputs.remove(output)
     return notebook
 
 

@@ -34,9 +34,6 @@ _COMMAND_REFERENCE = """```{eval-rst}
    :ref: gwlib.cli.build_parser
    :nodefault:
 ```"""
-_GLYPH_WARNING = re.compile(
-    r"(?m)^UserWarning: (Glyph \d+ .* missing from|Matplotlib currently does not support).*\n"
-)
 # Where JupyterLab has installed rfc3987_syntax, jsonschema spends seconds importing it for nothing.
 _JUPYTER_BOOK = """import sys
 sys.modules["rfc3987_syntax"] = None
@@ -133,7 +130,7 @@ def _stage_notebooks(
     catalogue = Catalogue()
     for name in sorted(folders, key=lambda n: (order.get(f"notebooks/{n}", len(order)), n)):
         page = f"notebooks/{name}"
-        article = _without_glyph_warnings(Article(folders[name], page, downloads, catalogue))
+        article = Article(folders[name], page, downloads, catalogue)
         notice = _OURS_NOTICE if part_of.get(page) == PARTS["beyond"] else notices.get(name, "")
         if name == "experiments":
             article.cells.append(new_markdown_cell(run.cells_list()))
@@ -144,23 +141,12 @@ def _stage_notebooks(
     for label, title in run.cells.items():
         # Every cell publishes the same names, so each has a catalogue of its own.
         page = f"grid/{label}"
-        article = _without_glyph_warnings(Article(run.folder / page, page, downloads, Catalogue()))
+        article = Article(run.folder / page, page, downloads, Catalogue())
         article.title = f"Grid cell: {text(title)}"
         article.metadata.update(orphan=True, nosearch=True)
         back = link("all the cells", "notebooks/experiments.html#every-cell-of-the-grid", page)
         article.write(stage, repository, "experiments", f'<p class="ours">See {back}.</p>')
     return catalogue
-
-
-def _without_glyph_warnings(article: Article) -> Article:
-    """Matplotlib warns of each letter that its font lacks, whoever draws the figure."""
-    for cell in article.cells:
-        for output in list(cell.get("outputs", [])):
-            if output.get("name") == "stderr":
-                output.text = _GLYPH_WARNING.sub("", output.text)
-                if not output.text:
-                    cell.outputs.remove(output)
-    return article
 
 
 def _stage_prose(stage: Path, fillers: dict[str, Filler], listed: set[str]) -> None:
