@@ -22,7 +22,7 @@ def set_up(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # IPython replaces it
 
-    def set_up(name, **parameters):
+    def set_up(name, /, **parameters):
         notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
         notebook.metadata.papermill = {}
         for cell in notebook.cells:
