@@ -23,6 +23,7 @@ RECOUNT_SECONDS = 2
 WORKERLESS_SECONDS = 120
 # The work is done in kernels, so there is nothing in Dask's own threads to watch or profile.
 IDLE_SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "1TB",  # a job carries the results it reads
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.scheduler.worker-ttl": None,

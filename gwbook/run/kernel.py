@@ -38,7 +38,11 @@ def kernel_manager(
         **dict.fromkeys(THREAD_SETTINGS, "1"),
         "GWLIB_IMPORT_LOG": str(scratch / IMPORT_LOG),
         "IPYTHONDIR": str(scratch / "ipython"),  # Without the user's start-up scripts.
+        # Else glibc gives each large array back to the system, and faults its pages in again.
+        "MALLOC_MMAP_THRESHOLD_": str(2**25),
+        "MALLOC_TRIM_THRESHOLD_": str(2**28),
         "NUMBA_CACHE_DIR": str(library / "numba"),
+        "PYTHONDONTWRITEBYTECODE": "",  # Or every kernel would compile the library afresh.
         "PYTHONHASHSEED": "0",
         "PYTHONPATH": os.pathsep.join(filter(None, search_path)),
         "TMPDIR": str(scratch),
@@ -46,7 +50,6 @@ def kernel_manager(
     environment.pop("MPLBACKEND", None)
     if sys.dont_write_bytecode and not Path(cache_from_source(jupyter_client.__file__)).exists():
         # Every kernel would compile pandas and SciPy afresh. Keep the bytecode in our own folder.
-        environment["PYTHONDONTWRITEBYTECODE"] = ""
         environment["PYTHONPYCACHEPREFIX"] = str(library / "bytecode")
     socket = scratch / "ipc"
 

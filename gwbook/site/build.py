@@ -35,8 +35,11 @@ _COMMAND_REFERENCE = """```{eval-rst}
    :nodefault:
 ```"""
 # Where JupyterLab has installed rfc3987_syntax, jsonschema spends seconds importing it for nothing.
+# And sphinx-argparse would take every broken link for a command's, with a warning of its own.
 _JUPYTER_BOOK = """import sys
 sys.modules["rfc3987_syntax"] = None
+from sphinxarg.ext import ArgParseDomain
+ArgParseDomain.resolve_any_xref = lambda *_: []
 from jupyter_book.cli.main import main
 main()"""
 

@@ -1,7 +1,7 @@
 """The results of a whole grid, and the summaries that every results page starts from."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
@@ -42,7 +42,14 @@ def median_over_trees(values: pd.Series, seed: int) -> Estimate:
     """Samples of one tree are not independent, so whole trees are what is resampled."""
     if values.empty:
         return Estimate(np.nan, np.nan, np.nan)
-    by_tree = [group.to_numpy() for _, group in values.groupby(level="tree")]
+    trees = values.index.get_level_values("tree")
+    return _resampled(tuple(values), tuple(trees), seed)
+
+
+@lru_cache(maxsize=4096)  # tables, figures and claims ask for the same ones
+def _resampled(numbers: tuple[float, ...], trees: tuple[int, ...], seed: int) -> Estimate:
+    values = pd.Series(numbers, trees)
+    by_tree = [group.to_numpy() for _, group in values.groupby(level=0)]
     padded = pd.DataFrame(by_tree).to_numpy()
     picks = stream(seed, "bootstrap").integers(len(by_tree), size=(RESAMPLES, len(by_tree)))
     median = np.nanmedian if np.isnan(padded).any() else np.median

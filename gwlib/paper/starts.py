@@ -10,7 +10,9 @@ BLOCK_ENTRIES = 2**16  # a block stays in the processor's cache
 
 
 def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
-    rows = np.column_stack([log_softmax(starts), np.ones(len(starts))])
+    # Column by column, since NumPy is slow to reduce many short rows.
+    rows = np.ones((len(starts), starts.shape[1] + 2), order="F")
+    rows[:, :-1] = log_softmax(np.asfortranarray(starts))
     columns = np.vstack([terms.counts[:, 1:].T, terms.log_coefficients])
     # The rough sums are out by less than this, through their exponential and through rounding.
     slack = 0.02 + 2e-7 * (len(columns) + 2) * np.abs(rows).max(axis=0) @ np.abs(columns).max(
