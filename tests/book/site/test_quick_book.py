@@ -94,7 +94,8 @@ def test_pdf_holds_every_chapter_with_its_mathematics_and_figures(html, pages):
     for link in pages[html / "index.html"].select(".bd-sidenav a"):
         assert link.text.strip() in " ".join(words.split())
     assert all("Reduced grid" in sheet for sheet in words.split("\f")[:-1])
-    assert re.findall(r"\\(?:theta|frac|sum|\(|\[)", words) == []
+    prose = re.sub(r'\br".*"', "", words)  # shown code may hold TeX in a raw string
+    assert re.findall(r"\\(?:theta|frac|sum|\(|\[)", prose) == []
     assert {"θ", "∑", "∏"} <= set(words)
     # A picture that fails to load is printed as its alternative text.
     for image in pages[html / "notebooks/results.html"].select(".only-light img"):
