@@ -2,7 +2,6 @@
 
 import io
 import json
-import shlex
 import subprocess
 import sys
 
@@ -11,7 +10,6 @@ import pandas as pd
 import pytest
 
 import gwlib
-from gwlib.cli import main
 from gwlib.cli.options import with_flags
 from gwlib.files import replacing
 
@@ -19,13 +17,7 @@ NEGBIN = "--family negbin --method mle"
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        assert main(shlex.split(command)) == status, capsys.readouterr().err
-        return capsys.readouterr()
-
+def run(run):
     run("simulate --example --out cases.csv")
     return run
 

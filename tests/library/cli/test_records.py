@@ -1,13 +1,11 @@
 """Each kind of record goes from gwlib simulate, through the command it suggests, to its truth."""
 
 import json
-import shlex
 
 import pytest
 from scipy.stats import norm
 
 import gwlib
-from gwlib.cli import main
 
 RUNNING = "--until 25 --interval 5,2"
 KINDS = {
@@ -19,17 +17,6 @@ KINDS = {
     "--trees 600 --sizes": (0.7, "size"),
     "--trees 600 --sizes --seeds 3 --smallest 2 --ongoing-at 12": (1.2, "size"),
 }
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        assert main(shlex.split(command)) == status, capsys.readouterr().err
-        return capsys.readouterr()
-
-    return run
 
 
 def suggested(run, mean, flags):
