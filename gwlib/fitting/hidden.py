@@ -14,7 +14,8 @@ from scipy.special import gammaln, softmax
 
 from gwlib.checks import Seed, generator, whole_number
 from gwlib.errors import GwlibWarning, InputError
-from gwlib.fitting.fit import Fit, equal_tails
+from gwlib.fitting.fit import Fit
+from gwlib.fitting.uncertainty import equal_tails
 from gwlib.inference.likelihood import log_likelihood_of
 from gwlib.inference.recursion import log_unseen
 from gwlib.model.offspring import as_distribution

@@ -13,7 +13,8 @@ from gwlib.io.found import Nodes, refuse_faults
 from gwlib.io.options import Options
 from gwlib.model.offspring import MAX_OFFSPRING
 from gwlib.model.tree import CycleError, node_depths
-from gwlib.records.sample import Sample, as_sampling_probability
+from gwlib.records.design import as_sampling_probability
+from gwlib.records.sample import Sample
 
 _FOOTER = re.compile(r"((grand )?totals?|sum):?|\(\d+ rows?\)|(total|source|notes?): .*", re.I)
 

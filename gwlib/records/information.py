@@ -17,7 +17,7 @@ from gwlib.errors import InputError
 from gwlib.inference.recursion import log_unseen
 from gwlib.inference.support import MAX_FREE_FORM
 from gwlib.model.offspring import as_distribution, expected_size, mean_offspring
-from gwlib.records.sample import as_sampling_probability
+from gwlib.records.design import as_sampling_probability
 from gwlib.records.summary import log_miss_by_level
 
 MAX_ENTRIES = 20_000_000

@@ -1,59 +1,27 @@
 """What was seen of a population, together with how it was collected."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import xlog1py, xlogy
 
 from gwlib.checks import flag, probability, whole_number
 from gwlib.errors import InputError, quoted
 from gwlib.inference.shapes import Draw
 from gwlib.model.timing import Timing, as_timing
-from gwlib.model.tree import MAX_DEPTH, Forest, frozen, parents_among, with_ancestors
+from gwlib.model.tree import MAX_DEPTH, parents_among, with_ancestors
 from gwlib.records.dated import check_dates, date_facts, heads, stages_by_day
+from gwlib.records.design import as_sampling_probability, check_design
+from gwlib.records.marks import MarkedForest
 from gwlib.records.record import FitCheck, Record
 from gwlib.records.replicates import check_families
 from gwlib.records.summary import Summary, tally
 from gwlib.report.text import aligned
 
 
-def check_design(traced: bool, linked: float, depth: int | None, trees: int | None) -> None:
-    """Refuse what has no meaning in a record that is not the paper's."""
-    broken = "traced=False" if not traced else f"linked={linked:g}" if linked < 1 else ""
-    if broken and depth is not None:
-        raise InputError(
-            f"{broken} cannot go with depth={depth}: a root may then be of any generation, so "
-            "nobody's generation is known. For a process that is still running, use dates"
-        )
-    if trees not in (None, 1):
-        why = "the roots are then not the trees" if broken else "a missed tree has no date"
-        raise InputError(
-            f"{broken or 'until'} cannot go with trees={trees}: {why}; leave trees out"
-        )
-
-
-def as_sampling_probability(p: ArrayLike, depth: int | None) -> float | np.ndarray:
-    """One probability for all nodes, or one for each generation 0..depth."""
-    if not isinstance(p, list | tuple) and np.ndim(p) == 0:
-        return probability("p", p)
-    try:
-        values = np.array(p, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"p must be a number or a list of numbers, not {p!r}") from None
-    if depth is None:
-        raise InputError("one p per generation needs a depth limit; give depth")
-    if values.shape != (depth + 1,):
-        raise InputError(f"p must have {depth + 1} values, one for each depth from 0 to {depth}")
-    if not (np.all((values >= 0) & (values <= 1)) and values.any()):
-        raise InputError("each generation's p must lie in [0, 1], and one must be above 0")
-    return frozen(values)
-
-
-class Sample(Forest, Record):
+class Sample(MarkedForest, Record):
     """Who is known to be whose child. By default: observed nodes and all their ancestors.
 
     Parameters
@@ -117,9 +85,7 @@ class Sample(Forest, Record):
                 f"the sample has {self.roots:,} roots but trees={self.trees:,}; give the number "
                 "of trees exposed to sampling, or None if it is unknown"
             )
-        self.observed = None if observed is None else self._checked_marks(observed)
-        self.observed_count = self._checked_count(observed_count)
-        self._check_possible_under_p()
+        self._mark(observed, observed_count)
         if self.timing and not isinstance(dates, Timing):
             check_dates(self, self.timing)
             self._in_time()  # so that any refusal comes now
@@ -257,30 +223,6 @@ class Sample(Forest, Record):
         seen = self.roots if (self.trees or 0) > 1 else None
         return check_families(part.summarise(), families, draws, random, seen)
 
-    def log_marks_probability(self) -> float:
-        """The factor of the likelihood from which of the sample's own nodes were observed.
-
-        It is free of theta. Marks that were not recorded are summed over: every leaf was
-        observed, and any of the other nodes may have been.
-        """
-        if self.p is None:
-            raise InputError("the likelihood needs p; give it to the Sample")
-        leaves = (self.offspring == 0) | (not self.traced)
-        if self.observed is not None:
-            p = self._node_p()
-            return float(np.sum(xlogy(self.observed, p) + xlog1py(~self.observed, -p)))
-        if self.observed_count is None:
-            return float(xlogy(leaves, self._node_p()).sum())
-        unobserved = len(self) - self.observed_count
-        inner = int(np.count_nonzero(~leaves))
-        log_placements = (
-            math.lgamma(inner + 1)
-            - math.lgamma(unobserved + 1)
-            - math.lgamma(inner - unobserved + 1)
-        )
-        marks = xlogy(self.observed_count, self.p) + xlog1py(unobserved, -self.p)
-        return float(log_placements + marks)
-
     def _stages(self) -> tuple[np.ndarray, int]:
         """Each node's stage, which is -1 if it has no date, and the number of days."""
         level = self.node_depth * (self.depth is not None)
@@ -332,58 +274,3 @@ class Sample(Forest, Record):
             raise InputError("the sample has only roots, so skipping them leaves nothing to fit")
         p = self.p[1:] if isinstance(self.p, np.ndarray) else self.p
         return self._part(kept, p, None if self.depth is None else self.depth - 1, None)
-
-    def _node_p(self) -> np.ndarray:
-        return self.p[self.node_depth] if isinstance(self.p, np.ndarray) else np.asarray(self.p)
-
-    def _checked_marks(self, observed: ArrayLike) -> np.ndarray:
-        given = np.asarray(observed)
-        if given.shape != self.parent.shape:
-            raise InputError(f"observed must have one value for each of the {len(self)} nodes")
-        if given.dtype.kind not in "biuf" or np.any((given != 0) & (given != 1)):
-            raise InputError("observed must hold only True and False, or 1 and 0")
-        marks = given.astype(bool)
-        if not self.traced and not marks.all():
-            raise InputError(
-                f"{self.node_name(int(marks.argmin()))} is marked unobserved, but traced=False "
-                "says that only the observed are recorded; if ancestors were traced, leave it out"
-            )
-        stray = np.flatnonzero(~marks & (self.offspring == 0))
-        if stray.size:
-            raise InputError(
-                f"{self.node_name(stray[0])} is a leaf but is marked unobserved; a sample holds "
-                "only observed nodes and their ancestors, so mark it observed or remove it"
-            )
-        return frozen(marks)
-
-    def _checked_count(self, count: int | None) -> int | None:
-        if count is None:
-            return None if self.observed is None else int(self.observed.sum())
-        if self.observed is not None:
-            raise InputError("give observed or observed_count, not both")
-        if isinstance(self.p, np.ndarray):
-            raise InputError("observed_count needs a single p, not one per generation")
-        leaves = int(np.count_nonzero(self.offspring == 0)) if self.traced else len(self)
-        return whole_number("observed_count", count, leaves, len(self))
-
-    def _check_possible_under_p(self) -> None:
-        if self.p is None:
-            return
-        p = self._node_p()
-        surely_observed = self.offspring == 0 if self.observed is None else self.observed
-        if (clash := np.flatnonzero(surely_observed & (p == 0))).size:
-            raise InputError(
-                f"{self.node_name(clash[0])} is observed, but p is 0 in its generation"
-            )
-        if self.observed is not None:
-            if (clash := np.flatnonzero(~self.observed & (p == 1))).size:
-                raise InputError(
-                    f"{self.node_name(clash[0])} is marked unobserved, but its p is 1; lower p"
-                )
-        elif self.observed_count not in (None, len(self)) and np.all(p == 1):
-            raise InputError("observed_count leaves nodes unobserved, but p is 1; lower p")
-        if self.trees is not None and self.roots < self.trees and np.ravel(self.p)[0] == 1:
-            raise InputError(
-                f"trees={self.trees:,} but {self.roots:,} were seen, and a root with p=1 cannot "
-                "be missed; lower trees or p"
-            )

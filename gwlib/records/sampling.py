@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from gwlib.checks import Seed, flag, generator, probability
 from gwlib.errors import InputError
 from gwlib.model.tree import Tree, parents_among, with_ancestors
-from gwlib.records.sample import Sample, as_sampling_probability
+from gwlib.records.design import as_sampling_probability
+from gwlib.records.sample import Sample
 
 
 def reveal(tree: Tree, observed: np.ndarray) -> np.ndarray:
