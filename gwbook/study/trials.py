@@ -13,7 +13,8 @@ from gwlib.paper.approximate import effective_size, importance_terms, kept_trees
 from gwlib.paper.chain import Chain
 from gwlib.paper.exact import exact_terms
 from gwlib.paper.run_length import Schedule, run_until_enough
-from gwlib.paper.search import Search, climb, draw_start
+from gwlib.paper.search import DEFAULT_SEARCH, Search, climb
+from gwlib.paper.starts import StartFinder
 from gwlib.paper.terms import Terms
 from gwlib.records.sample import Sample
 
@@ -64,7 +65,8 @@ def _chains(
 def _searches(
     method: str, terms: Terms, rng: Streams, suffixes: list[str], readings: Sequence[Reading]
 ) -> Iterator[Found]:
-    start = cache(lambda box: draw_start(terms, rng("starts"), Search(box=box)))
+    finder = StartFinder(terms)
+    start = cache(lambda box: finder.draw(rng("starts"), DEFAULT_SEARCH.starts, box))
     for suffix in suffixes:
         search = Search(**SCIPY_SEARCHES[suffix])
         yield Found(method + suffix, climb(terms, start(search.box), search).theta)

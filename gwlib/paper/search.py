@@ -8,7 +8,7 @@ import numpy as np
 from gwlib.checks import one_of, positive_number, whole_number
 from gwlib.errors import InputError
 from gwlib.paper.nash import OBJECTIVES, nash
-from gwlib.paper.starts import best_start
+from gwlib.paper.starts import StartFinder
 from gwlib.paper.terms import Terms, log_softmax
 
 OPTIMISERS = ("scipy", "nash")
@@ -52,13 +52,7 @@ class PaperEstimate(NamedTuple):
 
 
 def maximise(terms: Terms, rng: np.random.Generator, search: Search) -> PaperEstimate:
-    return climb(terms, draw_start(terms, rng, search), search)
-
-
-def draw_start(terms: Terms, rng: np.random.Generator, search: Search) -> np.ndarray:
-    """It depends on the box and the number of starts alone, so other searches can share it."""
-    size = (int(search.starts), terms.counts.shape[1] - 2)
-    return best_start(terms, rng.uniform(-search.box, search.box, size))
+    return climb(terms, StartFinder(terms).draw(rng, search.starts, search.box), search)
 
 
 def climb(terms: Terms, alpha: np.ndarray, search: Search) -> PaperEstimate:

@@ -1,53 +1,91 @@
-"""The best of many starts. A rough pass in single precision rules out all but a few."""
+"""The best of many starts. A rough pass in single precision rules out all but a few.
+
+A term's logarithm is linear in its counts. So the terms are sorted into bundles of like counts,
+and the corners of a bundle's range bound all of it. At most starts, few bundles need adding up.
+"""
 
 import numpy as np
-from scipy.special import logsumexp
 
-from gwlib.compiling import compiler
-from gwlib.paper.terms import Terms, log_softmax
+from gwlib.paper.terms import LAST_ALPHA, Terms, log_softmax
 
-BLOCK_ENTRIES = 2**16  # a block stays in the processor's cache
-
-
-def best_start(terms: Terms, starts: np.ndarray) -> np.ndarray:
-    # Column by column, since NumPy is slow to reduce many short rows.
-    rows = np.ones((len(starts), starts.shape[1] + 2), order="F")
-    rows[:, :-1] = log_softmax(np.asfortranarray(starts))
-    columns = np.vstack([terms.counts[:, 1:].T, terms.log_coefficients])
-    # The rough sums are out by less than this, through their exponential and through rounding.
-    slack = 0.02 + 2e-7 * (len(columns) + 2) * np.abs(rows).max(axis=0) @ np.abs(columns).max(
-        axis=1
-    )
-    block = 1 + BLOCK_ENTRIES // len(terms.counts)
-
-    rough, best = np.full(len(starts), -np.inf), -1e300
-    short_rows, short_columns = rows.astype(np.float32, "C"), columns.astype(np.float32, "C")
-    for first in range(0, len(starts), block):
-        logs = short_rows[first : first + block] @ short_columns
-        best = _fill_rough_sums(logs, logs.max(axis=1), best, slack, rough[first:])
-
-    rivals = np.flatnonzero(rough >= best - slack)
-    parts = np.array_split(rivals, 1 + rivals.size // block)
-    sums = [logsumexp(rows[part] @ columns, axis=1) for part in parts if part.size]
-    return starts[rivals[np.concatenate(sums).argmax()]]
+BUNDLE = 64  # terms, at most
+PILOTS = 8  # promising starts, the best of which gives a good sum to measure the rest against
+NOTABLE = 0.05  # a bundle is added up wherever it could hold this share of the good sum
+REACH = 60.0  # how far from it a logarithm can be, and still give a sum in single precision
+BLOCK_ENTRIES = 2**21
 
 
-@compiler(fastmath=True)
-def _fill_rough_sums(
-    logs: np.ndarray, largest: np.ndarray, best: float, slack: float, rough: np.ndarray
-) -> float:
-    """Nearly log(sum(exp(row))) for each row that could rival the best. Returns the new best."""
-    rows, count = logs.shape
-    for row in range(rows):
-        if largest[row] + np.log(count) >= best - slack:
-            total = np.float32(0)
-            for term in range(count):
-                # exp(gap) by a series and six squarings, which a processor can do eight at a time.
-                x = max(logs[row, term] - largest[row], np.float32(-40)) * np.float32(1 / 64)
-                power = np.float32(1) + x + x * x * (np.float32(1 / 2) + x * np.float32(1 / 6))
-                for _ in range(6):
-                    power *= power
-                total += power
-            rough[row] = largest[row] + np.log(total)
-            best = max(best, rough[row])
-    return best
+class StartFinder:
+    def __init__(self, terms: Terms) -> None:
+        self._terms, counts = terms, terms.counts[:, 1:]
+        # Most of a coefficient is linear in the counts too. As a slope, that widens no bound.
+        self._trend = np.linalg.lstsq(counts.T @ counts, counts.T @ terms.log_coefficients)[0]
+        rest = terms.log_coefficients - counts @ self._trend
+        self._bundles = _halved(np.vstack([counts.T, rest], dtype=np.float32))
+        low, high = np.stack([(one.min(axis=1), one.max(axis=1)) for one in self._bundles], 1)
+        self._middles, self._radii = (high + low) / 2, (high - low) / 2
+        self._log_sizes = np.log([[one.shape[1]] for one in self._bundles], dtype=np.float32)
+
+    def draw(self, rng: np.random.Generator, count: int, box: float) -> np.ndarray:
+        """The best of so many starts, drawn evenly from the box."""
+        return self.best(rng.uniform(-box, box, (int(count), self._trend.size - 1)))
+
+    def best(self, starts: np.ndarray) -> np.ndarray:
+        blocks = _in_blocks(starts, max(len(self._bundles), BUNDLE))
+        rivals = np.concatenate([block[self._may_be_best(block)] for block in blocks])
+        return rivals[self._log_sums(rivals).argmax() if len(rivals) > 1 else 0]
+
+    def _log_sums(self, starts: np.ndarray) -> np.ndarray:
+        terms, sums = self._terms, []
+        for block in _in_blocks(starts, len(terms.counts)):
+            logs = log_softmax(block) @ terms.counts[:, 1:].T + terms.log_coefficients
+            largest = logs.max(axis=1)
+            sums.append(largest + np.log(_shares(logs - largest[:, None]).sum(axis=1)))
+        return np.concatenate(sums)
+
+    def _may_be_best(self, starts: np.ndarray) -> np.ndarray:
+        # Column by column, since NumPy is slow to reduce many short rows.
+        slopes = np.ones((len(starts), self._trend.size + 1), np.float32, "F")
+        slopes[:, :-1] = log_softmax(starts.astype(np.float32, "F"))
+        slopes[:, :-1] += self._trend.astype(np.float32)
+        bounds = self._middles @ slopes.T
+        pilots = np.argpartition(-bounds.max(axis=0), min(PILOTS, len(starts) - 1))[:PILOTS]
+        good = np.float32(self._log_sums(starts[pilots]).max())
+        bounds += self._radii @ np.abs(slopes).T
+        bounds += self._log_sizes - good
+
+        found, rows = np.zeros(len(starts), np.float32), np.ascontiguousarray(slopes)
+        for bundle, bound in zip(self._bundles, bounds, strict=True):
+            (notable,) = (bound > np.float32(np.log(NOTABLE))).nonzero()
+            logs = bundle.T @ rows.take(notable, axis=0).T
+            logs -= good
+            found[notable] += _shares(logs).sum(axis=0)
+            bound[notable] = -REACH
+        at_most = found + _shares(bounds).sum(axis=0)
+        to_beat = np.log(found.max().clip(1, np.exp(REACH)))
+        return np.log(at_most) >= to_beat - self._error(starts)
+
+    def _error(self, starts: np.ndarray) -> float:
+        """More than rounding can put between two rough logarithms."""
+        steepest = 2 * (np.abs(starts).max(initial=0) + LAST_ALPHA) + np.log(self._trend.size)
+        largest = (np.abs(self._middles) + self._radii).max(axis=0)
+        size = np.append(steepest + np.abs(self._trend), 1) @ largest
+        return float(1e-4 + 4e-7 * (largest.size + 2) * size)
+
+
+def _shares(logs: np.ndarray) -> np.ndarray:
+    """Exponentials in place, of values kept within reach."""
+    return np.exp(logs.clip(-REACH, REACH, out=logs), out=logs)
+
+
+def _halved(columns: np.ndarray) -> list[np.ndarray]:
+    """The columns in bundles, by halving them again and again along their widest row."""
+    if columns.shape[1] <= BUNDLE:
+        return [columns]
+    order = columns[np.ptp(columns, axis=1).argmax()].argsort()
+    halves = order[: order.size // 2], order[order.size // 2 :]
+    return [bundle for half in halves for bundle in _halved(columns.take(half, axis=1))]
+
+
+def _in_blocks(starts: np.ndarray, entries_each: int) -> list[np.ndarray]:
+    return np.array_split(starts, min(len(starts), 1 + len(starts) * entries_each // BLOCK_ENTRIES))

@@ -46,6 +46,7 @@ def group(log_coefficients: np.ndarray, counts: np.ndarray) -> Terms:
 
 def log_softmax(alpha: np.ndarray) -> np.ndarray:
     """log theta[1..W] from the free parameters, along the last axis."""
-    full = np.concatenate([alpha, np.full((*alpha.shape[:-1], 1), LAST_ALPHA)], axis=-1)
+    last = np.full((*alpha.shape[:-1], 1), LAST_ALPHA, alpha.dtype)
+    full = np.concatenate([alpha, last], axis=-1)
     full -= full.max(axis=-1, keepdims=True)
     return full - np.log(np.exp(full).sum(axis=-1, keepdims=True))

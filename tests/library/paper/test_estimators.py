@@ -11,7 +11,7 @@ from gwlib.paper.approximate import effective_size, estimate_approximate, import
 from gwlib.paper.baselines import theta0_from_sample
 from gwlib.paper.exact import estimate_exact, exact_terms, log_likelihood_by_enumeration
 from gwlib.paper.search import Search
-from gwlib.paper.starts import best_start
+from gwlib.paper.starts import StartFinder
 
 THETA = paper_distributions()["theta1"]
 SAMPLE = gwlib.observe(gwlib.simulate(THETA, 3, rng=1), 0.5, rng=1)
@@ -33,17 +33,20 @@ def test_extreme_parameters_stay_finite():
     assert np.isfinite([value, *gradient]).all()
 
 
-@pytest.mark.parametrize("box", [1e-3, 1, 10, 1e4])
-@pytest.mark.parametrize("width", [3, 10])
-def test_pruning_keeps_the_best_start(box, width):
+@pytest.mark.parametrize("box", [1e-3, 1, 3, 10, 1e4, 1e9])
+@pytest.mark.parametrize("width, steps", [(3, 0), (5, 999), (10, 999), (10, 5000)])
+def test_pruning_keeps_the_best_start(box, width, steps):
     terms = exact_terms(SAMPLE, 3)
-    if width > 3:
-        terms = importance_terms(
-            gwlib.run_chain(SAMPLE, uniform(10), 999, rng=0).counts, uniform(10)
-        )
+    if steps:
+        theta0 = uniform(width)
+        terms = importance_terms(gwlib.run_chain(SAMPLE, theta0, steps, rng=0).counts, theta0)
     starts = np.random.default_rng(0).uniform(-box, box, (2000, width - 1))
-    best = max(starts, key=lambda alpha: terms.log_sum_and_gradient(alpha)[0])
-    np.testing.assert_array_equal(best_start(terms, starts), best)
+    values = np.array([terms.log_sum_and_gradient(alpha)[0] for alpha in starts])
+    finder = StartFinder(terms)
+    # Few starts leave less to prune by, and the poorest are the closest together.
+    for chosen in (np.arange(2000), *np.split(values.argsort(), 40), [0], [0, 1]):
+        best = terms.log_sum_and_gradient(finder.best(starts[chosen]))[0]
+        assert best == pytest.approx(values[chosen].max(), rel=1e-13)
 
 
 def test_exact_beats_every_point_of_a_fine_grid():
