@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gwlib.checks import whole_number
-from gwlib.inference.recursion import Design, evaluate
+from gwlib.inference.recursion import Design, Families, evaluate
 from gwlib.inference.shapes import Shape
 from gwlib.records.size_summary import SizeSummary
 
@@ -25,7 +25,7 @@ def measures(size: int, seeds: int) -> dict[str, Measure]:
         """A chain dies out just when nobody in it is observed, as p falls to 0."""
         never = Design(np.zeros(1), endless=True)
         log_chance, score, _ = evaluate(
-            shape.laws(points), never, np.zeros((0, 3), np.int64), unseen=seeds
+            shape.laws(points), never, Families(np.zeros((0, 3), np.int64), unseen=seeds)
         )
         certain = (shape.mean(points) <= 1) & (log_chance > -np.inf)
         # The optimiser's stand-in for a zero mass must not show as a chance of 1e-150.

@@ -19,20 +19,18 @@ class Approximation:
     ) -> None:
         bends, axes = np.linalg.eigh((information + information.T) / 2)
         self.information = (axes * np.maximum(bends, 0)) @ axes.T
-        centres, roots, log_volumes = [], [], []
-        for component in range(prior.components):
-            belief = _one_component(prior, component)
-            bends, axes = np.linalg.eigh(self.information + curvature(belief, anchor))
-            bends = np.maximum(bends, 1e-4)
-            centres.append(anchor + axes @ ((score + belief(anchor[None])[1][0]) @ axes / bends))
-            roots.append((axes / np.sqrt(bends)) @ axes.T)
-            log_volumes.append(-np.log(bends).sum() / 2)
-        self.centres, self.roots = np.array(centres), np.array(roots)
-        self.log_volumes = np.array(log_volumes)
+        beliefs = [_one_component(prior, component) for component in range(prior.components)]
+        slopes = score + np.array([belief(anchor[None])[1] for belief in beliefs])
+        curvatures = self.information + np.array([curvature(belief, anchor) for belief in beliefs])
+        bends, axes = np.linalg.eigh(curvatures)
+        bends = np.maximum(bends, 1e-4)[:, None]
+        self.centres = anchor + (axes @ (slopes @ axes / bends).mT)[:, :, 0]
+        self.roots = (axes / np.sqrt(bends)) @ axes.mT
+        self.log_volumes = -np.log(bends[:, 0]).sum(axis=1) / 2
 
     def to_z(self, component: np.ndarray, points: np.ndarray) -> np.ndarray:
-        offsets = zip(component, points - self.centres[component], strict=True)
-        return np.array([np.linalg.solve(self.roots[index], offset) for index, offset in offsets])
+        offsets = points - self.centres[component]
+        return np.linalg.solve(self.roots[component], offsets[:, :, None])[:, :, 0]
 
 
 def at_mode(likelihood: Likelihood, prior: Prior, component: int) -> Approximation:

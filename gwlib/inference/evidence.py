@@ -8,6 +8,7 @@ import numpy as np
 
 from gwlib.errors import InputError
 from gwlib.inference.laws import Evaluation, Laws
+from gwlib.inference.recursion import Design, Families
 
 
 class Evidence(ABC):
@@ -31,6 +32,10 @@ class Evidence(ABC):
     @abstractmethod
     def evaluate(self, laws: Laws, log_miss: np.ndarray | None = None) -> Evaluation:
         """Each law's log-likelihood. ``log_miss`` is each one's log(1 - p), if p is unknown."""
+
+    def for_recursion(self) -> tuple[Design, Families] | None:
+        """The recursion's arguments, if `evaluate` is that alone. Then a sampler can be faster."""
+        return None
 
     def describe(self) -> str:
         """The kind of record that the likelihood assumes, in one plain line."""

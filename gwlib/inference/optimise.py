@@ -39,7 +39,10 @@ def curvature(objective: Objective, point: np.ndarray) -> np.ndarray:
     """Minus the Hessian, by central differences of the analytic gradient."""
     steps = 1e-6 * np.eye(point.size)
     gradients = objective(point + np.concatenate([-steps, steps]))[1]
-    differences = np.nan_to_num(gradients[: point.size] - gradients[point.size :]) / 2e-6
+    differences = gradients[: point.size] - gradients[point.size :]
+    if not np.isfinite(differences).all():
+        differences = np.nan_to_num(differences)
+    differences /= 2e-6
     return (differences + differences.T) / 2
 
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gwlib.inference.compiled_sampler import CompiledSampler
 from gwlib.inference.convergence import effective_size_and_r_hat
 from gwlib.inference.likelihood import Likelihood
 from gwlib.inference.priors import Prior, WithUnknownP
@@ -29,9 +30,10 @@ def sample_posterior(
 ) -> Posterior:
     if likelihood.summary.p is None:
         prior = WithUnknownP(prior)
-    sampler = Sampler(likelihood, prior, random)
+    kind = CompiledSampler if CompiledSampler.suits(likelihood, prior) else Sampler
+    sampler = kind(likelihood, prior, random)
     most = max(MAX_DRAWS_PER_EFFECTIVE * effective_size // CHAINS, FIRST_ITERATIONS)
-    points = sampler.run(FIRST_ITERATIONS)
+    points, acceptances = sampler.run(FIRST_ITERATIONS)
     while True:
         flat = points.reshape(-1, likelihood.size)
         watched = _quantities(likelihood, flat).reshape(len(points), CHAINS, -1)
@@ -42,7 +44,8 @@ def sample_posterior(
         if size < POOR_EFFICIENCY * len(flat):
             sampler.lengthen()
         more = int(len(points) * np.clip(1.15 * effective_size / size - 1, 0.25, 1))
-        points = np.concatenate([points, sampler.run(min(more, most - len(points)))])
+        further, accepted = sampler.run(min(more, most - len(points)))
+        points, acceptances = np.concatenate([points, further]), np.append(acceptances, accepted)
 
     shift, subject = _shift_from_prior(likelihood, prior.draw(2000, random), flat)
     warnings = []
@@ -59,7 +62,7 @@ def sample_posterior(
         "r_hat": r_hat,
         "chains": CHAINS,
         "draws": len(flat),
-        "acceptance": float(np.mean(sampler.acceptances)),
+        "acceptance": float(acceptances.mean()),
         "prior_shift": shift,
     }
     return Posterior(flat, diagnostics, warnings)

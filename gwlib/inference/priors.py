@@ -24,6 +24,7 @@ from gwlib.errors import InputError
 
 AMPLITUDES = (0.5, 1.0, 2.0, 4.0)
 ROUGHNESSES = (0.25, 0.5, 1.0, 2.0)
+MOST_COPIED = 100_000  # entries, in a copy of a matrix for every row
 
 
 class Belief(NamedTuple):
@@ -116,10 +117,9 @@ class WithUnknownP(Prior):
 
 def multiplier(matrices: np.ndarray, component: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """A function that multiplies each row by its component's matrix."""
-    if component.size * matrices[0].size <= 100_000:
+    if component.size * matrices[0].size <= MOST_COPIED:
         chosen = matrices.take(component, axis=0)
         return lambda vectors: (chosen @ vectors[:, :, None])[:, :, 0]
-    # Too large to copy a matrix for every row.
     groups = [
         (matrices[one].T, np.flatnonzero(component == one)) for one in set(component.tolist())
     ]

@@ -51,26 +51,31 @@ class Design(NamedTuple):
     no_link: np.ndarray = np.zeros(1)  # [day]: a child's link is lost, or it comes too late
 
 
-def evaluate(
-    laws: Laws,
-    design: Design,
-    rows: np.ndarray,
-    heads: np.ndarray = NO_HEADS,
-    unseen: int = 0,
-    conditioned: int = 0,
-    shifts: np.ndarray | None = None,
-) -> Evaluation:
-    """The likelihood of the nodes counted in ``rows`` of (stage, recorded children, nodes).
+class Families(NamedTuple):
+    """The nodes counted in ``rows`` of (stage, recorded children, nodes).
 
     Of the trees that begin at stage 0, ``unseen`` were missed, and ``conditioned`` are known only
     because they were not. ``heads`` has rows of (stage, more such trees, children of that stage's
-    nodes of which nothing is used but the link). ``shifts`` is added to each law's log(1 - p).
+    nodes of which nothing is used but the link).
     """
+
+    rows: np.ndarray
+    heads: np.ndarray = NO_HEADS
+    unseen: int = 0
+    conditioned: int = 0
+
+
+def evaluate(
+    laws: Laws, design: Design, families: Families, shifts: np.ndarray | None = None
+) -> Evaluation:
+    """The likelihood of the families. ``shifts`` is added to each law's log(1 - p)."""
     shifts = np.zeros(len(laws.rows)) if shifts is None else shifts
-    data = (rows, heads, unseen, conditioned, shifts)
-    value, score, miss_score = _evaluate(np.ascontiguousarray(laws.rows), laws.form, *design, *data)
+    value, score, miss_score = evaluate_rows(
+        np.ascontiguousarray(laws.rows), laws.form, *design, *families, shifts
+    )
     if laws.form == NEGBIN:
-        exceeding = np.cumsum(np.bincount(rows[:, 1], rows[:, 2])[:0:-1], dtype=float)[::-1]
+        _, children, nodes = families.rows.T
+        exceeding = np.cumsum(np.bincount(children, nodes)[:0:-1], dtype=float)[::-1]
         logs, slopes = rising_factors(laws, exceeding.size)
         value += logs @ exceeding
         score[:, 0] += exceeding.sum()
@@ -167,7 +172,7 @@ def fill_chances(
 
 
 @compiled
-def _evaluate(
+def evaluate_rows(
     laws: np.ndarray,
     form: int,
     log_miss: np.ndarray,

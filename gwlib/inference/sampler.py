@@ -20,6 +20,8 @@ TARGET_ACCEPTANCE = 0.8
 TRAJECTORY = 3.0  # on average, about four tenths of a standard normal's period
 LONG_TRAJECTORY = 12.0
 MAX_LEAPS = 128
+# Varied steps keep trajectories from resonating, and free a chain from a stiff corner.
+JITTER = (0.4, 1.3)
 
 
 class State(NamedTuple):
@@ -36,7 +38,6 @@ class Sampler:
     def __init__(self, likelihood: Likelihood, prior: Prior, random: np.random.Generator) -> None:
         self.likelihood, self.prior, self.random = likelihood, prior, random
         self.step, self.trajectory = likelihood.size**-0.25, TRAJECTORY
-        self.acceptances: list[float] = []
         # Begin under the last component, the widest, which lets the data speak.
         if (likeliest := self._adopt(at_mode(likelihood, prior, -1))) != prior.components - 1:
             likeliest = self._adopt(at_mode(likelihood, prior, likeliest))
@@ -46,13 +47,13 @@ class Sampler:
         self.state = self._at(component, self.normal.to_z(component, self.state.point))
         self._tune()
 
-    def run(self, iterations: int) -> np.ndarray:
-        """Further points, with shape (iterations, chains, coordinates)."""
-        points = []
+    def run(self, iterations: int) -> tuple[np.ndarray, np.ndarray]:
+        """Further points, as [iteration, chain, coordinate], and each iteration's acceptance."""
+        points, acceptances = [], []
         for _ in range(iterations):
-            self.acceptances.append(self._advance())
+            acceptances.append(self._advance())
             points.append(self.state.point)
-        return np.array(points)
+        return np.array(points), np.array(acceptances)
 
     def lengthen(self) -> None:
         """Take longer, finer trajectories, to follow a ridge that bends away from the normal."""
@@ -76,9 +77,10 @@ class Sampler:
         log_steps, points = [], []
         for iteration in range(WARM_UP):
             gain = 2 / np.sqrt(1 + iteration / 2)
-            self.step = min(self.step * np.exp(gain * (self._advance() - TARGET_ACCEPTANCE)), 1.2)
+            (point,), (acceptance,) = self.run(1)
+            self.step = min(self.step * np.exp(gain * (acceptance - TARGET_ACCEPTANCE)), 1.2)
             log_steps.append(np.log(self.step))
-            points.append(self.state.point)
+            points.append(point)
         self.step = float(np.exp(np.mean(log_steps[WARM_UP // 2 :])))
         return np.concatenate(points[WARM_UP // 4 :])
 
@@ -109,8 +111,7 @@ class Sampler:
 
     def _advance(self) -> float:
         random, state = self.random, self.state
-        # Varied steps keep trajectories from resonating, and free a chain from a stiff corner.
-        step = (self.step * self.pace[state.component] * random.uniform(0.4, 1.3, CHAINS))[:, None]
+        step = (self.step * self.pace[state.component] * random.uniform(*JITTER, CHAINS))[:, None]
         initial = random.standard_normal(state.z.shape)
         momentum = initial - step / 2 * state.gradient
         if leaps := min(int(self.trajectory / self.step + random.random()), MAX_LEAPS):
@@ -128,10 +129,13 @@ class Sampler:
         return acceptance
 
     def _accept(self, proposed: State, log_correction: np.ndarray) -> float:
-        log_ratio = proposed.density - self.state.density + log_correction
-        chance = np.fmax(np.exp(np.minimum(log_ratio, 0)), 0)  # fmax turns NaN into a refusal
+        chance = acceptance_chances(proposed.density - self.state.density + log_correction)
         (rejected,) = (self.random.random(CHAINS) >= chance).nonzero()
         for new, old in zip(proposed, self.state, strict=True) if rejected.size else ():
             new[rejected] = old.take(rejected, axis=0)
         self.state = proposed
         return float(chance.sum()) / CHAINS
+
+
+def acceptance_chances(log_ratios: np.ndarray) -> np.ndarray:
+    return np.fmax(np.exp(np.minimum(log_ratios, 0)), 0)  # fmax turns NaN into a refusal

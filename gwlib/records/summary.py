@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from gwlib.errors import InputError
 from gwlib.inference.evidence import Evidence
 from gwlib.inference.laws import Evaluation, Laws
-from gwlib.inference.recursion import NO_HEADS, Design, evaluate
+from gwlib.inference.recursion import NO_HEADS, Design, Families, evaluate
 from gwlib.model.timing import Interval
 
 
@@ -88,9 +88,11 @@ class Summary(Evidence):
         return bool(self.rows.size or self.unseen_trees)
 
     def evaluate(self, laws: Laws, log_miss: np.ndarray | None = None) -> Evaluation:
+        return evaluate(laws, *self.for_recursion(), log_miss)
+
+    def for_recursion(self) -> tuple[Design, Families]:
         heads = NO_HEADS if self.heads is None else self.heads
-        trees = self.unseen_trees, self.conditioned_trees
-        return evaluate(laws, self.design, self.rows, heads, *trees, log_miss)
+        return self.design, Families(self.rows, heads, self.unseen_trees, self.conditioned_trees)
 
     def check_p_is_identified(self) -> None:
         """Leaves are observed whatever p is, so only the marks of ancestors tell p from theta."""

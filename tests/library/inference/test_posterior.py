@@ -7,8 +7,11 @@ import gwlib
 from gwbook.study.baselines import prior_draws
 from gwlib import GwlibWarning, OffspringCounts, Sample, estimate
 from gwlib.inference import priors, sampler
+from gwlib.inference.compiled_sampler import CompiledSampler
 from gwlib.inference.convergence import effective_size_and_r_hat
+from gwlib.inference.free_form import LogRatios
 from gwlib.inference.laws import Laws
+from gwlib.inference.likelihood import Likelihood
 from gwlib.model.offspring import paper_distributions
 
 pytestmark = pytest.mark.usefixtures("only_gwlib_may_warn")
@@ -55,11 +58,38 @@ def test_against_quadrature(sample):
 
 def test_a_sampler_without_its_correction_fails_that_check(monkeypatch):
     accept = sampler.Sampler._accept
+    monkeypatch.setattr(CompiledSampler, "suits", lambda *_: False)
     monkeypatch.setattr(sampler.Sampler, "_accept", lambda self, new, odds: accept(self, new, 0))
     sample = observed(THETA1, 3, 0.2, 1)
     fit = estimate(sample, max_offspring=3, min_offspring=1, effective_size=200, rng=0)
     with pytest.raises(AssertionError):
         assert_moments(fit, *by_quadrature(sample))
+
+
+@pytest.mark.parametrize(
+    "record, least, most",
+    [
+        (Sample([], [], 0.2, 3), 1, 2),
+        (observed(THETA3, 5, 0.05, 0), 1, 10),
+        (observed(THETA1, 6, 0.3, 2), 0, 30),
+        (Sample([-1, 0, 0, -1, 3], p=0.5, traced=False, linked=0.8), 0, 4),
+        (Sample([-1, 0, 0, 2], p=0.5, dates=[0, 3, 4, 9], until=12, interval=(4, 2)), 0, 4),
+    ],
+)
+def test_the_compiled_sampler_takes_the_same_steps(monkeypatch, record, least, most):
+    # Chains amplify any rounding in which two machines' libraries differ, so these are short.
+    monkeypatch.setattr(sampler, "WARM_UP", 2)
+    likelihood = Likelihood(record.summarise(), LogRatios(least, most))
+    prior = likelihood.shape.prior(None)
+    assert CompiledSampler.suits(likelihood, prior)
+    with np.errstate(all="ignore"):
+        (points, acceptances), (same_points, same_acceptances) = (
+            kind(likelihood, prior, np.random.default_rng(0)).run(4)
+            for kind in (sampler.Sampler, CompiledSampler)
+        )
+    assert 0 < acceptances.mean() < 1
+    np.testing.assert_allclose(same_points, points, atol=1e-6)
+    np.testing.assert_allclose(same_acceptances, acceptances, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))

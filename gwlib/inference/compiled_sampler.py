@@ -1,0 +1,160 @@
+"""The sampler's iterations in numba, for the commonest fit: free-form, from families, p known.
+
+Such a likelihood is so cheap that Python's part of an iteration takes most of the time. This takes
+the steps of ``sampler.py`` in the same order, with the same arithmetic, and gives the same draws.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gwlib.compiling import compiled
+from gwlib.inference.free_form import LogRatios
+from gwlib.inference.laws import MASSES
+from gwlib.inference.likelihood import Likelihood
+from gwlib.inference.priors import MOST_COPIED, NormalMixture, Prior
+from gwlib.inference.recursion import evaluate_rows
+from gwlib.inference.sampler import CHAINS, JITTER, MAX_LEAPS, Sampler, State, acceptance_chances
+
+
+class Target(NamedTuple):
+    """The posterior, in the sampler's coordinates."""
+
+    recursion: tuple[Any, ...]  # the fields of a Design, then those of its Families
+    log_marks: float
+    least: int
+    precisions: np.ndarray  # this and the rest have an entry for each component of the prior
+    log_scales: np.ndarray
+    centres: np.ndarray
+    roots: np.ndarray
+    log_volumes: np.ndarray
+
+
+class CompiledSampler(Sampler):
+    @staticmethod
+    def suits(likelihood: Likelihood, prior: Prior) -> bool:
+        return (
+            type(likelihood.shape) is LogRatios
+            and type(prior) is NormalMixture
+            and likelihood.summary.for_recursion() is not None
+            and CHAINS * likelihood.size**2 <= MOST_COPIED
+        )
+
+    def run(self, iterations: int) -> tuple[np.ndarray, np.ndarray]:
+        summary: Any = self.likelihood.summary
+        prior: Any = self.prior
+        design, families = summary.for_recursion()
+        target = Target(
+            (*design, *families),
+            float(summary.log_marks),
+            self.likelihood.shape.least,
+            prior.precisions,
+            prior.log_scales,
+            self.normal.centres,
+            self.normal.roots,
+            self.normal.log_volumes,
+        )
+        points = np.empty((iterations, CHAINS, self.likelihood.size))
+        log_ratios = np.empty((iterations, CHAINS))
+        proposed = State(*map(np.empty_like, self.state))
+        moves = self.step * self.pace, self.trajectory / self.step, self.proposal
+        for first in range(0, iterations, 100):  # Python answers Ctrl-C between blocks
+            block = points[first : first + 100], log_ratios[first : first + 100]
+            _iterate(target, self.state, proposed, *moves, self.random, *block)
+        return points, acceptance_chances(log_ratios).sum(axis=1) / CHAINS
+
+
+@compiled
+def _locate(target: Target, state: State) -> None:
+    """Fill in the rest of a state from its component and z."""
+    (chains, size), first = state.z.shape, target.least + 1
+    laws, pull, slope = np.zeros((chains, first + size)), np.empty(size), np.empty(size)
+    for chain in range(chains):
+        component, point = state.component[chain], state.point[chain]
+        np.dot(target.roots[component], state.z[chain], point)
+        for j in range(target.least):
+            laws[chain, j] = -np.inf
+        for j in range(size):
+            laws[chain, first + j] = point[j] = target.centres[component, j] + point[j]
+    form: Any = np.int64(MASSES)  # a literal would have numba compile the recursion a second time
+    fits, scores, _ = evaluate_rows(laws, form, *target.recursion, np.zeros(chains))
+    for chain in range(chains):
+        component, point = state.component[chain], state.point[chain]
+        np.dot(target.precisions[component], point, pull)
+        for j in range(size):
+            slope[j] = scores[chain, first + j] - pull[j]
+        np.dot(target.roots[component], slope, state.gradient[chain])
+        belief = -np.dot(pull, point) / 2 - target.log_scales[component]
+        density = fits[chain] + target.log_marks + belief + target.log_volumes[component]
+        state.density[chain] = density if math.isfinite(density) else -np.inf
+
+
+@compiled
+def _add(rows: np.ndarray, share: float, steps: np.ndarray, change: np.ndarray) -> None:
+    for chain in range(len(rows)):
+        for j in range(rows.shape[1]):
+            rows[chain, j] += share * steps[chain] * change[chain, j]
+
+
+@compiled
+def _copy(source: State, destination: State, chain: int) -> None:
+    destination.component[chain] = source.component[chain]
+    destination.density[chain] = source.density[chain]
+    for j in range(source.z.shape[1]):
+        destination.z[chain, j] = source.z[chain, j]
+        destination.point[chain, j] = source.point[chain, j]
+        destination.gradient[chain, j] = source.gradient[chain, j]
+
+
+@compiled
+def _iterate(
+    target: Target,
+    state: State,
+    proposed: State,
+    component_steps: np.ndarray,
+    mean_leaps: float,
+    proposal: np.ndarray,
+    random: np.random.Generator,
+    points: np.ndarray,
+    log_ratios: np.ndarray,
+) -> None:
+    """Change ``state``, and fill a row of ``points`` and of ``log_ratios`` with each iteration."""
+    chains, size = state.z.shape
+    steps, before, momentum = np.empty(chains), np.empty(chains), np.empty((chains, size))
+    for iteration in range(len(points)):
+        for chain in range(chains):
+            _copy(state, proposed, chain)
+            jitter = JITTER[0] + (JITTER[1] - JITTER[0]) * random.random()
+            steps[chain] = component_steps[state.component[chain]] * jitter
+        for chain in range(chains):
+            for j in range(size):
+                momentum[chain, j] = random.standard_normal()
+            before[chain] = np.dot(momentum[chain], momentum[chain])
+        _add(momentum, -0.5, steps, proposed.gradient)
+        for _ in range(min(int(mean_leaps + random.random()), MAX_LEAPS)):
+            _add(momentum, 1.0, steps, proposed.gradient)
+            _add(proposed.z, 1.0, steps, momentum)
+            _locate(target, proposed)
+        _add(momentum, 0.5, steps, proposed.gradient)
+        for chain in range(chains):
+            kinetic_loss = (before[chain] - np.dot(momentum[chain], momentum[chain])) / 2
+            log_ratio = proposed.density[chain] - state.density[chain] + kinetic_loss
+            log_ratios[iteration, chain] = log_ratio
+            if random.random() < math.exp(log_ratio):
+                _copy(proposed, state, chain)
+
+        for chain in range(chains):
+            _copy(state, proposed, chain)
+            draw, other, below = random.random(), 0, proposal[0]
+            while below < draw and other < proposal.size - 1:
+                other += 1
+                below += proposal[other]
+            proposed.component[chain] = other
+        _locate(target, proposed)
+        for chain in range(chains):
+            odds = proposal[state.component[chain]] / proposal[proposed.component[chain]]
+            if random.random() < odds * math.exp(proposed.density[chain] - state.density[chain]):
+                _copy(proposed, state, chain)
+            for j in range(size):
+                points[iteration, chain, j] = state.point[chain, j]
