@@ -70,10 +70,10 @@ def _starting_pool(problem: Problem, plan: Plan) -> Pool:
         level=level,
         degree=degree,
         children=np.zeros((room, width), np.int32),
-        table=np.zeros((room, plan.class_state.shape[1])),
+        table=np.zeros((room, plan.column_state.shape[1])),
         counts=np.bincount([len(node) for _, node in internal], minlength=width + 1),
         branch=branch,
-        saved=np.zeros(plan.class_state.shape),
+        saved=np.zeros(plan.column_state.shape),
         ways=np.zeros(plan.states.max()),
     )
     slot_at = {path: slot for slot, (path, _) in enumerate(internal)}

@@ -14,7 +14,7 @@ from gwlib.paper.plan import Plan
 # These functions allocate nothing. Without reference counting a step is several times faster, and
 # inlining, which saves passing some twenty arrays to each call, halves it again.
 compiled = compiler(_nrt=False, forceinline=True)
-FEW_UPDATES = 48  # up to so many, making them all is faster than finding those that matter
+EXACT = 2.0**51  # sums and differences of whole numbers below this are never rounded
 
 
 class Pool(NamedTuple):
@@ -26,7 +26,7 @@ class Pool(NamedTuple):
     level: np.ndarray
     degree: np.ndarray
     children: np.ndarray  # [slot, i]; unused just above the leaves
-    table: np.ndarray  # [slot, class]
+    table: np.ndarray  # [slot, column]
     counts: np.ndarray  # [j]: nodes with j children
     # Scratch space.
     branch: np.ndarray
@@ -64,7 +64,7 @@ def recount(pool: Pool, plan: Plan, node: int) -> None:
     """Fill a node's table from its children's."""
     level, degree, ways = pool.level[node], pool.degree[node], pool.ways
     if level == plan.states.size - 1:
-        for c in range(plan.classes[level]):
+        for c in range(plan.columns[level]):
             pool.table[node, c] = plan.bottom[degree, c]
         return
     if level < plan.plain_from:
@@ -78,7 +78,7 @@ def recount(pool: Pool, plan: Plan, node: int) -> None:
         for i in range(degree):
             copies = pool.table[np.uint64(pool.children[node, i])]
             # Largest first, so that this child is used at most once.
-            if stop - first <= FEW_UPDATES:
+            if plan.simple[level]:
                 for back in range(stop - first):
                     row = np.uint64(stop - 1 - back)
                     ways[updates[row, 0]] += ways[updates[row, 1]] * copies[updates[row, 2]]
@@ -86,30 +86,59 @@ def recount(pool: Pool, plan: Plan, node: int) -> None:
             for size in range(min(i + 1, plan.widest[level]), 0, -1):
                 for at in range(np.uint64(bounds[size, 0]), np.uint64(bounds[size, degree - i])):
                     ways[updates[at, 0]] += ways[updates[at, 1]] * copies[updates[at, 2]]
-    for c in range(plan.classes[level]):
-        pool.table[node, c] = ways[plan.class_state[level, c]]
+    for c in range(plan.columns[level]):
+        pool.table[node, c] = ways[plan.column_state[level, c]]
 
 
 @compiled
 def _log_copies(pool: Pool, plan: Plan) -> float:
-    return pool.table[0, 0] if plan.plain_from else np.log(pool.table[0, 0])
+    copies = pool.table[0, plan.columns[0] - 1]
+    return copies if plan.plain_from else np.log(copies)
 
 
 @compiled
-def _recount_path(pool: Pool, plan: Plan, node: int) -> None:
-    while node >= 0:
-        level = pool.level[node]
-        for c in range(plan.classes[level]):
-            pool.saved[level, c] = pool.table[node, c]
-        recount(pool, plan, node)
-        node = pool.parent[node]
+def _amend(pool: Pool, plan: Plan, node: int, level: int, child: int) -> bool:
+    """Take a child's saved table out of a simple node's, and put its new one in.
+
+    That is one pass, and a recount is one for each child. Returns whether the result is exact.
+    """
+    table, without = pool.table[node], pool.ways
+    before, after, total = pool.saved[level + np.uint64(1)], pool.table[child], 0.0
+    for state in range(np.uint64(plan.columns[level])):
+        without[state] = pool.saved[level, state] = table[state]
+        total += without[state]
+    if total >= EXACT:
+        return False
+    first, stop = plan.first_update[level], plan.first_update[level + np.uint64(1)]
+    for row in range(np.uint64(first), np.uint64(stop)):
+        state, rest, c = plan.updates[row, 0], without[plan.updates[row, 1]], plan.updates[row, 2]
+        lost, gained = rest * before[c], rest * after[c]
+        without[state] -= lost
+        table[state] += gained - lost
+        total += gained
+    return total < EXACT
+
+
+@compiled
+def _recount_path(pool: Pool, plan: Plan, first: int) -> None:
+    node = child = np.uint64(first)
+    for above in range(pool.level[node], -1, -1):
+        level, amended = np.uint64(above), False
+        if node != child and plan.simple[level]:
+            amended = _amend(pool, plan, node, level, child)
+        else:
+            for c in range(np.uint64(plan.columns[level])):
+                pool.saved[level, c] = pool.table[node, c]
+        if not amended:
+            recount(pool, plan, np.int64(node))
+        node, child = np.uint64(pool.parent[node]), node
 
 
 @compiled
 def _restore_path(pool: Pool, plan: Plan, node: int) -> None:
     while node >= 0:
         level = pool.level[node]
-        for c in range(plan.classes[level]):
+        for c in range(plan.columns[level]):
             pool.table[node, c] = pool.saved[level, c]
         node = pool.parent[node]
 

@@ -23,19 +23,23 @@ from gwlib.paper.scope import REMEDY, Problem
 from gwlib.paper.shapes import Shape, walk
 
 MAX_STATES = 200_000
+FEW_UPDATES = 48  # up to so many, making them all is faster than finding those that matter
 LARGEST_PLAIN_LOG = 690.0  # just under the logarithm of the largest float
 
 State = tuple[int, ...]
 
 
 class Plan(NamedTuple):
-    classes: np.ndarray  # [depth]: how many there are
-    class_state: np.ndarray  # [depth, class]
+    # A node's table has a column for each class of its depth, or, if that depth is *simple*, for
+    # each state. The root's class is the last.
+    simple: np.ndarray  # [depth]: its updates are few, and it is not kept as logarithms
+    columns: np.ndarray  # [depth]: how many there are
+    column_state: np.ndarray  # [depth, column]
     states: np.ndarray  # [depth]: how many there are; state 0 is the empty one
     # The updates are sorted by depth, by the size of their state, then by how many more children
     # that state needs to become a class. Those needing at most n are bounds[depth, size, 0] up to
     # bounds[depth, size, n + 1].
-    updates: np.ndarray  # rows of (state, state less one c, c)
+    updates: np.ndarray  # rows of (state, state less one c, c's column in a child's table)
     bounds: np.ndarray
     first_update: np.ndarray  # [depth], and then the number of updates
     widest: np.ndarray  # [depth]: the size of the largest state
@@ -82,7 +86,7 @@ def make_plan(problem: Problem) -> Plan:
             "the sample has nodes with too many unlike branches for the chain to count its "
             f"mappings (over {MAX_STATES:,} partial counts a step); {REMEDY}"
         )
-    class_state = np.zeros((depth, max(map(len, levels))), np.int64)
+    class_states: list[list[int]] = []
     states, widest = np.zeros((2, depth), np.int64)
     largest = max(len(shape) for level in levels for shape in level)
     bounds = np.zeros((depth, largest + 1, width + 2), np.int64)
@@ -94,7 +98,7 @@ def make_plan(problem: Problem) -> Plan:
         needed = _children_still_needed(classes)
         ordered = sorted(needed, key=lambda state: (len(state), needed[state]))
         index = {state: i for i, state in enumerate(ordered)}
-        class_state[level, : len(classes)] = [index[state] for state in classes]
+        class_states.append([index[state] for state in classes])
         states[level], widest[level] = len(ordered), len(ordered[-1])
         for previous, state in pairwise(ordered):
             if len(state) > len(previous):
@@ -109,14 +113,24 @@ def make_plan(problem: Problem) -> Plan:
     bottom = [
         [math.comb(degree, len(shape)) for shape in levels[-2]] for degree in range(width + 1)
     ]
+    plain_from = min(sum(risky), depth - 1)
+    simple = (np.diff(first_update) <= FEW_UPDATES) & (np.arange(depth) >= plain_from)
+    simple[-1] = False  # its tables are looked up
+    rows = np.array(updates, np.uint32).reshape(-1, 3)
+    for level in np.flatnonzero(simple[1:]).tolist():
+        classes_used = rows[first_update[level] : first_update[level + 1], 2]
+        classes_used[:] = np.take(class_states[level + 1], classes_used)
+    kept = [range(states[d]) if simple[d] else class_states[d] for d in range(depth)]
+    columns = np.array(list(map(len, kept)))
     return Plan(
-        classes=np.array([len(level) for level in levels]),
-        class_state=class_state,
+        simple=simple,
+        columns=columns,
+        column_state=np.array([[*one, *[0] * (columns.max() - len(one))] for one in kept]),
         states=states,
-        updates=np.array(updates, np.uint32).reshape(-1, 3),
+        updates=rows,
         bounds=bounds,
         first_update=np.array(first_update),
         widest=widest,
-        plain_from=min(sum(risky), depth - 1),
+        plain_from=plain_from,
         bottom=np.array(bottom, float),
     )

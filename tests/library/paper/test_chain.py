@@ -101,6 +101,20 @@ def test_logarithmic_tables_give_the_same_chain(monkeypatch):
     np.testing.assert_allclose(plain.log_likelihood, logs.log_likelihood)
 
 
+@pytest.mark.parametrize("p, passes_exact", [(0.01, False), (0.2, True)])
+def test_amending_tables_rounds_nothing_that_recounting_does_not(monkeypatch, p, passes_exact):
+    theta = paper_distributions()["theta2"]
+    sample = gwlib.observe(gwlib.simulate(theta, 5, 1), p, 1)
+    chains = []
+    for few in (10**6, -1):
+        monkeypatch.setattr(plan, "FEW_UPDATES", few)
+        chains.append(Chain(sample, theta, "balanced", 0))
+    amended, recounted = (chain.run_to(20_000) for chain in chains)
+    np.testing.assert_array_equal(amended.counts, recounted.counts)
+    np.testing.assert_array_equal(amended.log_likelihood, recounted.log_likelihood)
+    assert (chains[0]._pool.table.max() > 2**53) == passes_exact
+
+
 @pytest.mark.parametrize("p", [0.5, 0.95])
 def test_two_thousand_nodes_at_high_p_do_not_overflow(p):
     theta = paper_distributions()["theta3"]
