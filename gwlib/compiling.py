@@ -23,6 +23,9 @@ class _ForgivingCache(FunctionCache):
 
 
 def compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Give it no ``fastmath`` flag that allows other rounding: code just compiled and code loaded
+    from the cache would then give different results from one seed. For a fast sum, use np.dot."""
+
     def compile(function: Callable[..., Any]) -> Any:
         dispatcher: Any = njit(error_model="numpy", **options)(function)
         with suppress(RuntimeError):  # there is nowhere to write, so compile in every run

@@ -16,7 +16,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import digamma, gammaln, xlog1py, xlogy
 
-from gwlib.compiling import compiled, compiler
+from gwlib.compiling import compiled
 from gwlib.inference.laws import NEGBIN, SCORE, Laws, load, rising_factors, term, work_array
 from gwlib.inference.recursion import LOG_Q, Design, fill_chances
 
@@ -134,18 +134,16 @@ def _tilt(log_b: np.ndarray, p: float, seen: float) -> float:
     return low
 
 
-@compiler(fastmath={"reassoc", "contract"})
+@compiled
 def _divide(series: np.ndarray, divisor: np.ndarray) -> np.ndarray:
-    quotient = np.empty(series.size)
+    quotient, backwards = np.empty(series.size), divisor[:0:-1].copy()
     for m in range(series.size):
-        rest = series[m]
-        for k in range(m):
-            rest -= quotient[k] * divisor[m - k]
-        quotient[m] = rest / divisor[0]
+        known = np.dot(quotient[:m], backwards[backwards.size - m :])
+        quotient[m] = (series[m] - known) / divisor[0]
     return quotient
 
 
-@compiler(fastmath={"reassoc", "contract"})
+@compiled
 def _power(psi: np.ndarray, exponent: int, backwards: np.ndarray) -> float:
     """The first coefficients of psi^exponent, last first, and the log of the scale left out.
 
@@ -154,11 +152,15 @@ def _power(psi: np.ndarray, exponent: int, backwards: np.ndarray) -> float:
     last, width = backwards.size - 1, psi.size - 1
     while width and psi[width] == 0:
         width -= 1
+    weighted = np.empty(min(last, width))
+    for k in range(weighted.size):
+        weighted[k] = k * psi[k + 1]
     backwards[last], log_scale = 1.0, exponent * math.log(psi[0])
     for m in range(1, last + 1):
-        total, earlier, later = 0.0, backwards[last - m + 1 :], psi[1:]
-        for k in range(min(m, width)):
-            total += ((k + 1.0) * (exponent + 1.0) - m) * later[k] * earlier[k]
+        count = min(m, width)
+        earlier = backwards[last - m + 1 : last - m + 1 + count]
+        total = (exponent + 1.0 - m) * np.dot(psi[1 : count + 1], earlier)
+        total += (exponent + 1.0) * np.dot(weighted[:count], earlier)
         backwards[last - m] = found = total / (m * psi[0])
         if found > 1e100:
             for k in range(last - m, last + 1):
@@ -167,7 +169,7 @@ def _power(psi: np.ndarray, exponent: int, backwards: np.ndarray) -> float:
     return log_scale
 
 
-@compiler(fastmath={"reassoc", "contract"})
+@compiled
 def _coefficients(
     psi: np.ndarray, log_q: float, tilt: float, seeds: np.ndarray, sizes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -194,10 +196,10 @@ def _coefficients(
             top = max(top, logs[i])
         total = slope = 0.0
         for i in range(logs.size):
-            share, part, power = math.exp(logs[i] - top), 0.0, backwards[i:n]
+            share, power = math.exp(logs[i] - top), backwards[i:n]
+            part = share * np.dot(power, psi[: n - i]) if share > 0 else 0.0
             for j in range(n - i if share > 0 else 0):
                 row[j] += share * power[j]
-                part += share * power[j] * psi[j]
             total, slope = total + part, slope + part * (s - 1 - i - (i + 1) * odds)
         if total > 0:
             values[index] = math.log(total * s / n) + log_seen + top + log_scale - (n - 1) * tilt

@@ -20,6 +20,7 @@ SHRINK = 0.2  # of a step that is refused
 SUFFICIENT = 1e-4  # share of the promised fall that a step must deliver
 HIDING = 10.0  # a step is too small to try once adding this to each coordinate hides it
 NEGLIGIBLE = -40.0  # a term so far below the largest, in logs, is lost to rounding anyway
+SERIES = tuple(1 / math.factorial(order) for order in range(11, -1, -1))
 
 
 class Objective(NamedTuple):
@@ -30,9 +31,11 @@ class Objective(NamedTuple):
     counts: np.ndarray  # [j - 1, term]
     nodes: np.ndarray  # [term]: the total of its counts
     nudged: np.ndarray  # [term, k]: the factor on its numerator from the k-th nudge of alpha
-    shares: np.ndarray  # [term]: over the largest term, at the point last evaluated
-    theta: np.ndarray  # at that point
-    log_largest: np.ndarray  # likewise; one entry
+    # The rest describe the point last evaluated.
+    live: np.ndarray  # the terms that are not negligible, and then -1
+    shares: np.ndarray  # each of those over the largest
+    theta: np.ndarray
+    log_largest: np.ndarray  # one entry
 
 
 def nash(
@@ -47,6 +50,7 @@ def nash(
         np.array(terms.counts[:, 1:].T, order="C"),
         counts.sum(axis=1),
         np.ascontiguousarray(np.hstack([powers, 1 / powers])),
+        np.empty(len(counts) + 1, np.int64),
         *(np.empty(size) for size in (*counts.shape, 1)),
     )
     point = start.copy()
@@ -63,36 +67,51 @@ def _value(objective: Objective, alpha: np.ndarray) -> float:
     for j in range(theta.size):
         theta[j] = (alpha[j] if j < alpha.size else LAST_ALPHA) - top
         total += math.exp(theta[j])
-    log_theta = theta - math.log(total)
     for j in range(theta.size):
-        theta[j] = math.exp(log_theta[j])
-    np.dot(log_theta, objective.counts, shares)
-    largest, total = _share_out(shares, objective.log_coefficients)
-    objective.log_largest[0] = largest
+        theta[j] -= math.log(total)
+    np.dot(theta, objective.counts, shares)
+    for j in range(theta.size):
+        theta[j] = math.exp(theta[j])
+    objective.log_largest[0] = largest = _add_and_find_largest(shares, objective.log_coefficients)
+    total = _share_out(shares, largest, objective.live)
     return -(largest + math.log(total)) if objective.in_logs else -math.exp(largest) * total
 
 
-@compiler(fastmath=True)
-def _share_out(shares: np.ndarray, log_coefficients: np.ndarray) -> tuple[float, float]:
-    """Turn logs, once they have their coefficients, into shares of the largest. Returns that, and
-    their sum. The exponential is a series and seven squarings, which run several at a time."""
-    largest, total = -1e300, 0.0
-    for term in range(shares.size):
-        shares[term] += log_coefficients[term]
-        largest = shares[term] if shares[term] > largest else largest
+@compiler(fastmath={"nnan", "nsz"})  # these change no rounding
+def _add_and_find_largest(logs: np.ndarray, log_coefficients: np.ndarray) -> float:
+    largest = -1e300
+    for term in range(logs.size):
+        logs[term] += log_coefficients[term]
+        largest = logs[term] if logs[term] > largest else largest
+    return largest
+
+
+@compiled
+def _share_out(shares: np.ndarray, largest: float, live: np.ndarray) -> float:
+    """Turn logs into the live terms' shares of the largest, and return their sum.
+
+    The exponential is a series and seven squarings, which run several at a time.
+    """
+    count = np.uint64(0)
     for term in range(shares.size):
         gap = shares[term] - largest
-        x, power = max(gap, NEGLIGIBLE) / 128, 1.0
-        for order in range(11, 0, -1):
-            power = 1 + power * x * (1 / order)
+        shares[count], live[count] = gap, term
+        count += np.uint64(gap > NEGLIGIBLE)
+    live[count] = -1
+    for at in range(np.int64(count)):
+        x, power = shares[at] / 128, 0.0
+        for coefficient in SERIES:
+            power = power * x + coefficient
         for _ in range(7):
             power *= power
-        shares[term] = power if gap > NEGLIGIBLE else 0.0
-        total += shares[term]
-    return largest, total
+        shares[at] = power
+    total = 0.0
+    for at in range(np.int64(count)):
+        total += shares[at]
+    return total
 
 
-@compiler(fastmath={"contract"})
+@compiled
 def _differences(objective: Objective, gradient: np.ndarray) -> None:
     """Central differences about the point last evaluated.
 
@@ -107,12 +126,12 @@ def _differences(objective: Objective, gradient: np.ndarray) -> None:
     for power in range(2, len(rescaled)):
         for k in range(2 * free):
             rescaled[power, k] = rescaled[power - 1, k] * rescaled[1, k]
-    for term in range(nodes.size):
-        share = objective.shares[term]
-        if share > 0:
-            above, below = objective.nudged[term], rescaled[nodes[term]]
-            for k in range(2 * free):
-                sums[k] += share * above[k] * below[k]
+    for at, term in enumerate(objective.live):
+        if term < 0:
+            break
+        share, power = objective.shares[at], nodes[term]
+        for k in range(2 * free):
+            sums[k] += share * objective.nudged[term, k] * rescaled[power, k]
     for j in range(free):
         if objective.in_logs:
             rise = math.log(sums[j] / sums[free + j])

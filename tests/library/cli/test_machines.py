@@ -1,7 +1,9 @@
 """The commands on a full disk, a read-only install and another shell, and from run to run."""
 
 import errno
+import importlib
 import os
+import pkgutil
 import resource
 import shlex
 import shutil
@@ -11,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from numba.extending import is_jitted
 
 import gwlib
 from gwlib.cli import main
@@ -158,3 +161,14 @@ def test_two_runs_with_one_seed_write_the_same_bytes(tmp_path):
         )
     for suffix in ("xlsx", "svg", "pdf"):
         assert Path(f"1.{suffix}").read_bytes() == Path(f"2.{suffix}").read_bytes()
+
+
+def test_no_compiled_function_may_round_as_it_likes():
+    """One that could gave other results just after compiling than when loaded from the cache."""
+    names = [module.name for module in pkgutil.walk_packages(gwlib.__path__, "gwlib.")]
+    modules = [importlib.import_module(name) for name in names if name != "gwlib.__main__"]
+    functions = [f for module in modules for f in vars(module).values() if is_jitted(f)]
+    assert len(functions) > 20
+    for function in functions:
+        flags = function.targetoptions.get("fastmath", set())
+        assert flags is not True and flags <= {"nnan", "nsz"}, function
