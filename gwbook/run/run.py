@@ -4,6 +4,7 @@ A run folder has ``notebooks/NAME/`` and ``grid/LABEL/``, each with an executed 
 it wrote; ``results/``, their tables joined by name; and ``grid.yml``, which ``results/`` has too.
 """
 
+import io
 import sys
 from collections import defaultdict, deque
 from contextlib import ExitStack
@@ -81,11 +82,15 @@ def join_results(run: Path, jobs: list[Job]) -> Files:
 
 
 def _join(paths: list[Path]) -> bytes:
-    paths = [path for path in paths if path.read_bytes().strip()] or paths[:1]
-    if len(paths) == 1:
-        return paths[0].read_bytes()
+    contents = [path.read_bytes() for path in paths]
+    contents = [content for content in contents if content.strip()] or contents[:1]
+    heading = contents[0].partition(b"\n")[0] + b"\n"
+    if len(contents) == 1:
+        return contents[0]
+    if b'"' not in heading and all(c.startswith(heading) and c.endswith(b"\n") for c in contents):
+        return heading + b"".join(content.removeprefix(heading) for content in contents)
     # Read as text, so that no digit changes.
-    tables = [pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]
+    tables = [pd.read_csv(io.BytesIO(c), dtype=str, keep_default_na=False) for c in contents]
     return pd.concat(tables).to_csv(index=False, lineterminator="\n").encode()
 
 

@@ -21,6 +21,12 @@ class CycleError(InputError):
 
 def node_depths(parent: np.ndarray) -> np.ndarray:
     """Each node's distance from its root, or -1 if its ancestors run in a cycle."""
+    if np.all(parent[:-1] <= parent[1:]):  # then the generations lie one after another
+        ends = [0]
+        for _ in range(100):
+            ends.append(int(parent.searchsorted(ends[-1])))
+            if ends[-1] == parent.size:
+                return np.repeat(np.arange(len(ends) - 1), np.diff(ends))
     # Pointer doubling: log2(depth) passes, and no recursion however deep the tree. An ancestor and
     # its distance share a row, so that a pass costs one cache miss a node.
     is_root = parent < 0

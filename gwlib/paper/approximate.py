@@ -37,7 +37,7 @@ def effective_size(draws: np.ndarray, theta0: np.ndarray, theta: np.ndarray) -> 
 def kept_trees(chain: Chain, schedule: Schedule) -> tuple[np.ndarray, dict[str, Any]]:
     """The offspring counts of the trees that the schedule keeps, and figures on the run."""
     trace = chain.run_to(schedule.steps)
-    draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning]
+    draws = trace.counts[schedule.burn_in : schedule.steps : schedule.thinning].astype(float)
     return draws, schedule._asdict() | {
         "draws": len(draws),
         "acceptance": trace.accepted / len(trace.counts),

@@ -37,11 +37,11 @@ class Terms(NamedTuple):
 
 def group(log_coefficients: np.ndarray, counts: np.ndarray) -> Terms:
     """Merge the terms that have the same offspring counts, and drop those that are zero."""
-    alive = log_coefficients > -np.inf
-    distinct, index = np.unique(counts[alive], axis=0, return_inverse=True)
-    merged = np.full(len(distinct), -np.inf)
-    np.logaddexp.at(merged, index.ravel(), log_coefficients[alive])
-    return Terms(merged, distinct.astype(float))
+    (alive,) = (log_coefficients > -np.inf).nonzero()
+    order = alive[np.lexsort(counts[alive].T[::-1])]  # np.unique is far slower
+    firsts = np.flatnonzero(np.diff(counts[order], axis=0, prepend=-1).any(axis=1))
+    merged = np.logaddexp.reduceat(log_coefficients[order], firsts)
+    return Terms(merged, counts[order[firsts]].astype(float))
 
 
 def log_softmax(alpha: np.ndarray) -> np.ndarray:

@@ -54,6 +54,8 @@ def test_joining_changes_no_digit_and_aligns_columns(tmp_path):
         (tmp_path / name / "results" / "t.csv").write_text(table)
     joined = join_results(tmp_path, [Job(name) for name in tables])
     assert joined == {"t.csv": b'x,y,z\n007,1.10,\n,NA,"a,\nb"\n'}
+    alike = join_results(tmp_path, [Job(name) for name in "cbc"])
+    assert alike == {"t.csv": b'y,z\nNA,"a,\nb"\nNA,"a,\nb"\n'}
 
 
 def test_provenance_has_true_checksums_and_names_no_place(reference):
