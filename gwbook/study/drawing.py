@@ -1,5 +1,6 @@
 """Finishing touches for the book's figures, and their files."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,9 +49,17 @@ def error_axis(axes: Axes, errors: ArrayLike) -> None:
     least = np.min(errors)
     floor = 10 ** np.floor(np.log10(np.clip(least, 1e-9, 1e-2)))
     axes.set_yscale("symlog", linthresh=floor, linscale=0.5)
+    axes.yaxis.set_major_formatter(_power_of_ten)
     axes.set(ylim=(0 if least < floor else floor, 1.5), xlabel="children, $j$")
     axes.locator_params(axis="x", integer=True, nbins=20)
     axes.grid(axis="y")
+
+
+def _power_of_ten(value: float, _: int | None) -> str:
+    """In plain letters, since typesetting each tick as mathematics doubles a figure's cost."""
+    if not (decade := re.fullmatch(r"1\.0+e(-)0?(\d+)", f"{value:e}")):
+        return f"{value:g}"
+    return "10" + "".join(decade.groups()).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def one_legend(figure: Figure, prefix: str = "") -> None:
