@@ -21,11 +21,11 @@ class Claim:
     agreeing: str = ""  # such as "4 of 15", for a claim that was judged under each reading
 
     def badge(self) -> str:
-        depends = self.verdict == "depends on the reading"
-        return (
-            _badge(self.verdict)
-            + f' <span class="count">({self.agreeing}\xa0agree)</span>' * depends
-        )
+        notes = [f"({self.agreeing}\xa0agree)"]
+        if self.agreeing.startswith("0 "):
+            notes = [f"({self.agreeing}\xa0agree,", "but some in part)"]
+        counts = "".join(f' <span class="count">{note}</span>' for note in notes)
+        return _badge(self.verdict) + counts * (self.verdict == "depends on the reading")
 
     def evidence(self, label: str, page: str) -> str:
         return link(label, f"{self.home}.html#claim-{self.id}", page, ' class="evidence"')

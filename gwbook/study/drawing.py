@@ -55,7 +55,7 @@ def error_axis(axes: Axes, errors: ArrayLike) -> None:
     axes.grid(axis="y")
 
 
-def _power_of_ten(value: float, _: int | None) -> str:
+def _power_of_ten(value: float, _: float) -> str:
     """In plain letters, since typesetting each tick as mathematics doubles a figure's cost."""
     if not (decade := re.fullmatch(r"1\.0+e(-)0?(\d+)", f"{value:e}")):
         return f"{value:g}"

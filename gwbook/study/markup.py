@@ -35,11 +35,13 @@ def in_words(items: Sequence[str]) -> str:
 def pipe_table(rows: Sequence[Sequence[str]]) -> str:
     """A table of Markdown cells, the first row being the headings. Numbers align right."""
     rule = ["--:" if _is_numeric(column[1:]) else ":--" for column in zip(*rows, strict=True)]
-    lines = [
-        " | ".join(re.sub(r"(?<!\\)\|", r"\\|", " ".join(cell.split())) for cell in row)
-        for row in [rows[0], rule, *rows[1:]]
-    ]
+    lines = [" | ".join(map(_in_a_cell, row)) for row in [rows[0], rule, *rows[1:]]]
     return "\n".join(f"| {line} |" for line in lines)
+
+
+def _in_a_cell(markdown: str) -> str:
+    one_line = re.sub(r"[^\S\N{NO-BREAK SPACE}]+", " ", markdown).strip()
+    return re.sub(r"(?<!\\)\|", r"\\|", one_line)
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:

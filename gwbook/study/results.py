@@ -100,6 +100,15 @@ class Results:
         """The results as they were read."""
         return Results(chain.from_iterable(self.experiments.values()), self._tables)
 
+    @cached_property
+    def without_empty(self) -> "Results | None":
+        """As read, less the empty samples. None if that leaves a cell of the grid with none."""
+        seen = self.datasets.loc[self.datasets["sample_nodes"] > 0, KEY]
+        if len(seen.groupby(KEY[:2])) < len(self.datasets.groupby(KEY[:2])):
+            return None
+        tables = {name: one.merge(seen) if len(one) else one for name, one in self._tables.items()}
+        return Results(chain.from_iterable(self.experiments.values()), tables)
+
     @property
     def own_methods(self) -> list[str]:
         """The estimators that a reader has added."""

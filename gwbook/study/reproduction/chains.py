@@ -77,7 +77,8 @@ def length_claims(results: Results) -> list[Claim]:
             f"chain-length-{size}",
             f"Raftery–Lewis asks for under {printed.CHAIN_STEPS[size]:,} steps on {size} problems.",
             paper=f"under {printed.CHAIN_STEPS[size]:,}",
-            rule="It does so on every dataset with the balanced kernel; partly, on at least half.",
+            rule="With one kernel or the other, it does so on every dataset; partly, on at least "
+            "half.",
             needs=(names, ["approximate"]),
         )
         def judge(results: Results) -> Judgement:
@@ -87,9 +88,11 @@ def length_claims(results: Results) -> list[Claim]:
             share = runs.groupby("kernel")["under"].mean()
             median = runs.groupby("kernel")["requested"].median()
             ours = "; ".join(
-                f"{k}: {share[k]:.0%} under it, median {median[k]:,.0f}" for k in share.index
+                f"{kernel}{', at the middle $p$' * (kernel == 'printed')}: {under:.0%} under it, "
+                f"median {median[kernel]:,.0f}"
+                for kernel, under in share.items()
             )
-            return ours, graded(share["balanced"] == 1, share["balanced"] >= 0.5)
+            return ours, graded(share.max() == 1, share.max() >= 0.5)
 
         return judge(results)
 

@@ -63,16 +63,15 @@ TABLE_2_ENTRIES = [_table2_entry(*key, theirs) for key, theirs in printed.TABLE_
     "On small problems Exact has a lower KL than Approximate.",
     paper=f"{printed.TABLE_2['exact', 'theta1']} against "
     f"{printed.TABLE_2['approximate', 'theta1']}",
-    rule="The median of Approximate's KL less Exact's, dataset by dataset, has a 95% interval "
-    "above "
-    "0; partly, if Exact's median is merely the lower.",
+    rule="Exact's median is the lower, and the median of the differences, dataset by dataset, has "
+    "a 95% interval above 0; partly, if only one of the two holds.",
     needs=(["theta1"], ["exact", "approximate"]),
 )
 def exact_beats_approximate(results: Results) -> Judgement:
     exact, approximate = (results.kl("theta1", method) for method in ("exact", "approximate"))
     gap = results.median(approximate - exact)
     ours = f"{figures(exact.median())} against {figures(approximate.median())}; difference {gap}"
-    return ours, graded(gap.lower > 0, exact.median() < approximate.median())
+    return ours, by_share([gap.lower > 0, exact.median() < approximate.median()])
 
 
 @on_grid(

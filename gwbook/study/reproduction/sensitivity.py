@@ -5,6 +5,7 @@ import pandas as pd
 
 from gwbook.study.markup import in_words, text
 from gwbook.study.methods import LABELS
+from gwbook.study.metrics import kl_divergence
 from gwbook.study.readings import READINGS
 from gwbook.study.reproduction import printed
 from gwbook.study.results import Results, figures
@@ -74,6 +75,24 @@ def epsilon_curves(results: Results) -> pd.DataFrame:
         for epsilon in 10.0 ** np.arange(-12, -2)
     ]
     return pd.DataFrame(rows, columns=["distribution", "method", "epsilon", "median_kl"])
+
+
+def rounding_table(results: Results, tiny: float) -> pd.DataFrame:
+    """Table 2 as it is, and with entries under ``tiny`` counted as zero."""
+
+    def median(view: Results, name: str, method: str, least: float) -> float:
+        thetas, truth = view.thetas(name, method).to_numpy(), view.middle(name).theta
+        return float(np.median([kl_divergence(truth, row * (row >= least)) for row in thetas]))
+
+    columns = {}
+    for name, method in _pairs(results, ("exact", "approximate")):
+        column = {}
+        for title, least in {"As found": 0.0, "Rounded": tiny}.items():
+            every = [median(results.under(reading), name, method, least) for reading in READINGS]
+            column[title] = figures(median(results, name, method, least))
+            column[f"{title}, all readings"] = f"{figures(min(every))} to {figures(max(every))}"
+        columns[f"{LABELS[method]}, {name}"] = column
+    return pd.DataFrame(columns).rename_axis("Median KL")
 
 
 def readings_table(results: Results, medians: pd.DataFrame) -> pd.DataFrame:

@@ -63,19 +63,38 @@ def across_readings(judge: Callable[[Results], Claim], results: Results) -> Clai
             "ours": "these results hold no run of the paper's optimiser",
             "verdict": "not tested",
         }
+    table = _under_each_reading(judge, results)
+    verdict, ours = _unanimous(table), f"{_tally(table)}. With {results.reading}: {shown['ours']}"
+    if results.without_empty:  # the paper does not say that it kept them
+        other = _under_each_reading(judge, results.without_empty)
+        if _unanimous(other) != verdict:
+            ours += f". Without the empty samples the verdict would differ: it {_tally(other)}"
+    return shown | {"ours": ours, "verdict": verdict, "readings": table}
+
+
+def _under_each_reading(judge: Callable[[Results], Claim], results: Results) -> pd.DataFrame:
     judged = {reading: judge(results.under(reading)) for reading in READINGS}
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {**reading._asdict(), "ours": claim["ours"], "verdict": claim["verdict"]}
         for reading, claim in judged.items()
     )
-    counts = table["verdict"].value_counts()
-    fully, partly = (counts.get(name, 0) for name in ("reproduced", "partly reproduced"))
-    tally = f"holds under {fully} of the {len(table)} readings, and partly under {partly}"
-    return shown | {
-        "ours": f"{tally}. With {results.reading}: {shown['ours']}",
-        "verdict": shown["verdict"] if len(counts) == 1 else "depends on the reading",
-        "readings": table,
-    }
+
+
+def _unanimous(table: pd.DataFrame) -> str:
+    verdict, *others = table["verdict"].unique()
+    return "depends on the reading" if others else verdict
+
+
+def _tally(table: pd.DataFrame) -> str:
+    fully, partly = (table["verdict"].eq(v).sum() for v in ("reproduced", "partly reproduced"))
+    return f"holds under {fully} of the {len(table)} readings, and partly under {partly}"
+
+
+def held_together(claims: Iterable[Claim]) -> int | None:
+    """Under how many readings all of these claims hold at once. None unless all were tested."""
+    tables = [claim.get("readings") for claim in claims]
+    held = [table["verdict"].eq("reproduced") for table in tables if table is not None]
+    return int(np.all(held, axis=0).sum()) if len(held) == len(tables) else None
 
 
 def by_reading(claims: Iterable[Claim]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from gwbook.study.experiment import KEY, define_experiment
 from gwbook.study.grid import load_grid, parse_grid
 from gwbook.study.readings import DEFAULT_READING, READINGS
 from gwbook.study.reproduction import claims, enumeration
-from gwbook.study.reproduction.verdicts import across_readings
+from gwbook.study.reproduction.verdicts import across_readings, held_together
 from gwbook.study.results import TABLES, Results, median_over_trees
 from gwlib import InputError
 
@@ -89,6 +89,38 @@ def test_only_unanimous_readings_decide_a_claim(shares, verdict, tally):
     claim = across_readings(claims.tenfold_gain, Results(medium, tables).under(DEFAULT_READING))
     assert claim["verdict"] == verdict and f"holds under {tally}" in claim["ours"]
     assert across_readings(claims.tenfold_gain, by_scipy)["verdict"] == "not tested"
+
+
+def test_a_claim_says_if_its_verdict_rests_on_the_empty_samples():
+    def judge(results):
+        verdict = "reproduced" if len(results.thetas("theta2", "top1")) == 2 else "not reproduced"
+        return {"ours": "", "verdict": verdict}
+
+    found = invented(lambda *_: 0.5, QUICK[3:6])  # the first of its three samples is empty
+    rows = pd.concat(found.estimates.assign(**reading._asdict()) for reading in READINGS)
+    rows = rows.query("method == 'approximate'")
+
+    def ours(datasets):
+        tables = {"estimates": found.estimates, "datasets": datasets, "chains": []}
+        tables |= dict.fromkeys(["reading_estimates", "reading_searches"], rows)
+        claim = across_readings(judge, Results(QUICK[3:6], tables).under(DEFAULT_READING))
+        assert claim["verdict"] == "not reproduced"
+        return claim["ours"]
+
+    assert ours(found.datasets).endswith(
+        "differ: it holds under 15 of the 15 readings, and partly under 0"
+    )
+    for nodes in (0, 5):
+        assert "empty" not in ours(found.datasets.assign(sample_nodes=nodes))
+
+
+def test_claims_hold_together_only_under_the_readings_that_they_share():
+    yes, no = "reproduced", "partly reproduced"
+    first, second = (
+        {"readings": pd.DataFrame({"verdict": v})} for v in ([yes, yes, no], [no, yes, yes])
+    )
+    assert held_together([first, second]) == 1
+    assert held_together([first, {}]) is None
 
 
 def test_a_changed_problem_is_neither_judged_nor_set_beside_the_papers_values():
