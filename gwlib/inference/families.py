@@ -97,7 +97,7 @@ class NegativeBinomial(Unbounded):
         return np.concatenate([by_mean, by_dispersion], axis=1)[:, : self.size]
 
     def uncut_laws(self, points: np.ndarray) -> Laws:
-        return Laws(np.hstack([np.exp(points[:, :1]), self.spread(points)]), NEGBIN)
+        return Laws(np.hstack([np.exp(points[:, :1]), self.spread(points)]), NEGBIN, points[:, 0])
 
     def uncut_pull_back(self, points: np.ndarray, score: np.ndarray) -> np.ndarray:
         return (score * [1, -1])[:, : self.size]

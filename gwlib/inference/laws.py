@@ -21,6 +21,8 @@ class Laws(NamedTuple):
 
     rows: np.ndarray
     form: int = MASSES
+    # Of negative binomials. Taking log(mean) would round, and change what a stored seed gives.
+    log_means: np.ndarray | None = None
 
 
 class Evaluation(NamedTuple):
@@ -34,10 +36,11 @@ class Evaluation(NamedTuple):
 def rising_factors(laws: Laws, largest: int) -> tuple[np.ndarray, np.ndarray]:
     """A negative binomial's k-th derivative has the factors mean * (1 + i * spread) for i below k.
 
-    These are their logs for each law and each i below ``largest``, and the logs' slopes in spread.
+    These are log(1 + i * spread) for each law and each i below ``largest``, and its slopes in the
+    log of the spread.
     """
     steps = np.arange(largest) * laws.rows[:, 1:]
-    return np.log(laws.rows[:, :1]) + np.log1p(steps), steps / (1 + steps)
+    return np.log1p(steps), steps / (1 + steps)
 
 
 @compiled

@@ -45,7 +45,7 @@ def log_size_probabilities(
     log_b, slopes = _derivatives(work, law.form, log_q, np.zeros(longest))
     if law.form == NEGBIN:
         logs, by_spread = (np.cumsum(np.append(0, one)) for one in rising_factors(law, longest - 1))
-        log_b += logs
+        log_b += logs + xlogy(k, law.rows[0, 0])
     log_b += xlogy(k, seen) - gammaln(k + 1)
     # Scaling x so that psi has a mean near 1 brings the terms that matter into a float's range.
     tilt = _tilt(log_b, p, seen)

@@ -77,7 +77,8 @@ def evaluate(
         _, children, nodes = families.rows.T
         exceeding = np.cumsum(np.bincount(children, nodes)[:0:-1], dtype=float)[::-1]
         logs, slopes = rising_factors(laws, exceeding.size)
-        value += logs @ exceeding
+        log_means = np.log(laws.rows[:, 0]) if laws.log_means is None else laws.log_means
+        value += exceeding.sum() * log_means + logs @ exceeding
         score[:, 0] += exceeding.sum()
         score[:, 1] += slopes @ exceeding
     return Evaluation(value, score, miss_score)
